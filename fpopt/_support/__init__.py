@@ -1,0 +1,1 @@
+"""Errors, checks, files and parallel work: what every layer needs."""
