@@ -1,0 +1,1 @@
+"""The problem, its demand rate and the costs of holding a position."""

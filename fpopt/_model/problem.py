@@ -1,0 +1,186 @@
+"""The final-phase problem, checked once so that nothing downstream has to."""
+
+import dataclasses
+import json
+import numbers
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fpopt._model.demand import Demand, read_demand
+from fpopt._model.rate import Rate
+from fpopt._support.compiled import Floats
+from fpopt._support.errors import LARGEST, InputError, number, positive, shown, suggestion, whole
+from fpopt._support.files import FilePath, read_bytes, settings_text, write_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """One part's final phase. Times, rates and costs must share one unit of time.
+
+    demand: λ(t), as a number, formula, function, rate object or in the thesis tool's notation.
+    horizon: H, the end of service.
+    lead_time: L, from order to arrival.
+    holding_cost, backorder_cost: h and b, per unit per unit of time.
+    unit_cost: u, the price of a unit ordered at t ≤ 0.
+    setup_cost: K, per order.
+    initial_stock: net stock before any order; negative is a backlog.
+    first_instalment: whether one order may be placed at −L, to arrive at 0.
+    last_order_time: the supplier takes no order after this.
+    late_unit_cost: the price at t > 0 and at the settlement; None means `unit_cost`.
+    disposal_cost: per unit left at H; negative is salvage.
+    """
+
+    demand: Demand
+    horizon: float
+    lead_time: float
+    holding_cost: float
+    backorder_cost: float
+    unit_cost: float
+    setup_cost: float = 0.0
+    initial_stock: int = 0
+    first_instalment: bool = True
+    last_order_time: float | None = None
+    late_unit_cost: float | None = None
+    disposal_cost: float = 0.0
+
+    def __new__(cls, **fields: Any) -> Self:
+        _check_names(fields)
+        return super().__new__(cls)
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, checked_field(name, value))
+        lower_price = min(self.unit_cost, self._late_price)
+        if -self.disposal_cost > lower_price:
+            raise InputError(
+                f"disposal_cost is {shown(self.disposal_cost)}, a salvage above the price "
+                f"{lower_price:g}; it must be {0 - lower_price:g} or more"
+            )
+        _ = self._rate  # A bad rate fails here, not at first use.
+
+    @property
+    def expected_demand(self) -> float:
+        """N(H)."""
+        return self._rate.total
+
+    def rate(self, t: ArrayLike) -> Floats:
+        """λ(t), which is 0 outside [0, H]."""
+        return self._rate(t)[()]
+
+    def demand_between(self, start: ArrayLike, end: ArrayLike) -> Floats:
+        """N(end) − N(start), the demand expected in between."""
+        return self._rate.between(start, end)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Problem":
+        return from_fields(read_fields(path))
+
+    @classmethod
+    def from_toml(cls, content: str | bytes) -> "Problem":
+        return from_fields(_parse_toml(content, "the problem file"))
+
+    def save(self, path: FilePath) -> None:
+        write_text(path, self.to_toml())
+
+    def to_toml(self) -> str:
+        if callable(self.demand):
+            raise InputError("demand is a function, which a file cannot hold; give it as a formula")
+        fields = {name: getattr(self, name) for name in FIELDS}
+        is_number = isinstance(self.demand, numbers.Real)
+        fields["demand"] = number("demand", self.demand) if is_number else str(self.demand)
+        # JSON and TOML write numbers, truth values and strings alike.
+        return "".join(
+            f"{name} = {json.dumps(value, ensure_ascii=False)}\n"
+            for name, value in fields.items()
+            if value is not None
+        )
+
+    @cached_property
+    def _rate(self) -> Rate:
+        return read_demand(self.demand, self.horizon)
+
+    @property
+    def _late_price(self) -> float:
+        return self.unit_cost if self.late_unit_cost is None else self.late_unit_cost
+
+    @property
+    def _end(self) -> float:
+        """H − L: the position at this time is the last that matters."""
+        return self.horizon - self.lead_time
+
+    @property
+    def _deadline(self) -> float:
+        """The time of the last possible order; negative if none can follow the first instalment."""
+        return self._end if self.last_order_time is None else min(self._end, self.last_order_time)
+
+    def _lead_demand(self, t: ArrayLike) -> Floats:
+        return self._rate.between(t, np.add(t, self.lead_time))
+
+
+FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
+REQUIRED = tuple(f.name for f in dataclasses.fields(Problem) if f.default is dataclasses.MISSING)
+
+
+def checked_field(name: str, value: Any) -> Any:
+    match name:
+        case "demand":
+            return value
+        case "last_order_time" | "late_unit_cost" if value is None:
+            return None
+        case "horizon":
+            return number(name, positive(name, value), 1e-9)
+        case "initial_stock":
+            return whole(name, value, -(10**6), 10**9)
+        case "disposal_cost":
+            return number(name, value, -LARGEST)
+        case "first_instalment":
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{name} is {shown(value)}; it must be true or false, unquoted")
+            return bool(value)
+    return number(name, value)
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is {shown(problem)}; it must be an fpopt.Problem")
+
+
+def from_fields(fields: Mapping[str, Any]) -> Problem:
+    _check_names(fields)
+    if missing := [name for name in REQUIRED if name not in fields]:
+        flags = ", ".join("--" + name.replace("_", "-") for name in missing)
+        raise InputError(f"missing: {', '.join(missing)}; set in the problem file or with {flags}")
+    return Problem(**fields)
+
+
+def read_fields(path: FilePath) -> dict[str, Any]:
+    return _parse_toml(read_bytes(path, megabytes=1), str(path))
+
+
+def _parse_toml(content: str | bytes, source: str) -> dict[str, Any]:
+    text = settings_text(content if isinstance(content, bytes) else content.encode())
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{source} is not valid TOML: {error}; write one field a line, with a decimal point "
+            'and formulas in straight quotes, as in demand = "0.8*(10-t)"'
+        ) from None
+
+
+def _check_names(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in FIELDS:
+            raise InputError(
+                f"{shown(name)} is not a field of a problem; {suggestion(name, FIELDS)}"
+            )
