@@ -1,0 +1,32 @@
+"""The last-order problem (eq. 29, 30): the cheapest of no order and one order, with none after it."""
+
+import numpy as np
+
+from fpopt._model.cost_to_go import Choice, Sweep, choose_order, sweep_back
+from fpopt._model.costs import cost_without_orders
+from fpopt._model.grid import time_grid
+from fpopt._model.poisson import ceiling
+from fpopt._model.problem import Problem
+from fpopt._support.compiled import Floats
+
+
+def last_order_at(problem: Problem, t: float) -> Choice:
+    positions = _positions(problem, t, lowest=0)
+    return choose_order(problem, t, positions, cost_without_orders(problem, t, positions))
+
+
+def last_orders_from(problem: Problem, start: float, lowest: int) -> Sweep:
+    """The levels of a last order at any time from `start` on, for positions down to `lowest`.
+
+    Both sides of a breakpoint cost the same at it, so the small error in its time barely shows.
+    """
+    end = problem._deadline
+    positions = _positions(problem, start, lowest)
+    times = time_grid(problem._rate, problem.lead_time, (start, end), demand=0.25, steps=128)
+    values = cost_without_orders(problem, end, positions)
+    return sweep_back(problem, times, positions, values, reordering=False)
+
+
+def _positions(problem: Problem, t: float, lowest: int) -> Floats:
+    highest = ceiling(float(problem.demand_between(t, problem.horizon)))
+    return np.arange(min(lowest, -2), highest + 1, dtype=float)

@@ -1,0 +1,114 @@
+"""Heuristic 1 of the thesis (3.3.1)."""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fpopt._model.cost_to_go import Sweep
+from fpopt._model.problem import Problem
+from fpopt._model.staircase import Staircase, common_starts, find_steps
+from fpopt._policies.decisions import NEVER, LevelTable, joined_table, level_rows
+from fpopt._policies.last_order import last_order_at, last_orders_from
+from fpopt._policies.lot_sizing import LotSizer
+from fpopt._policies.reorder_level import Heuristic
+from fpopt._support.compiled import Floats
+
+_LAST = 0  # In place of a lot size: the last-order problem decides.
+
+
+@dataclass(frozen=True, kw_only=True)
+class LookAhead(Heuristic):
+    """At −L and whenever the position is below r(t), order up to r − 1 + Q.
+
+    Q is the first lot of the deterministic subproblem for the remaining horizon. In the "text"
+    reading, a subproblem that wants one order hands over to the last-order problem.
+    """
+
+    def decisions(self, problem: Problem) -> LevelTable:
+        self._warn_if_rising(problem)
+        reorder_level = self._reorder_level(problem)
+        lots = _lots(_SameObject(problem), self.reading, min(self.reorder_offset - 1, -1))
+
+        if not problem.first_instalment:
+            first = level_rows(-problem.lead_time, NEVER, 0)
+        elif lots.first == _LAST:
+            only = last_order_at(problem, -problem.lead_time)
+            return joined_table(
+                problem, level_rows(-problem.lead_time, only.reorder, only.up_to), []
+            )
+        else:
+            up_to = reorder_level(np.zeros(1)) - 1 + lots.first
+            first = level_rows(-problem.lead_time, up_to - 1, up_to)
+        if problem._deadline < 0:
+            return joined_table(problem, first, [])
+
+        r = find_steps(reorder_level, _probes(problem, 256), rounds=5, parts=32)
+        starts = common_starts(r, lots.later, *(lots.last[1:3] if lots.last else ()))
+        trigger, lot = r.at(starts) - 1, lots.later.at(starts)
+        rows, at_zero = level_rows(starts, trigger, trigger + lot), None
+        if lots.last:
+            s, up_to = np.minimum(lots.last.reorder.at(starts), trigger), lots.last.up_to.at(starts)
+            rows[lot == _LAST] = level_rows(starts, s, up_to, trigger)[lot == _LAST]
+        if lot[0] == _LAST:  # At 0 the price may differ and the backlog be of any depth.
+            last = last_order_at(problem, 0.0)
+            at_zero = level_rows(0.0, min(last.reorder, trigger[0]), last.up_to, trigger[0])
+        return joined_table(problem, first, [rows], at_zero)
+
+
+class _Lots(NamedTuple):
+    first: float
+    later: Staircase
+    last: Sweep | None
+
+
+class _SameObject:
+    """A cache key for a problem, whose demand may be unhashable."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def __hash__(self) -> int:
+        return id(self.problem)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameObject) and other.problem is self.problem
+
+
+@functools.lru_cache(maxsize=4)
+def _lots(key: _SameObject, reading: str, lowest: int) -> _Lots:
+    """Order sizes over time. They do not depend on a, so a search for a computes them once."""
+    problem = key.problem
+    sizer = LotSizer(problem, 1 if reading == "text" else 2) if problem.setup_cost else None
+
+    def lots_from(starts: Floats) -> Floats:
+        """Q, with n as its fraction: Q can leave a value and return to it only as n changes."""
+        if sizer:
+            n, lot = sizer.first_lots(starts)
+        else:
+            n, lot = np.minimum(_nearest(problem.demand_between(starts, problem.horizon)), 2), 1.0
+        keyed = np.maximum(_nearest(lot), 1) + np.minimum(n, 255) / 256
+        return np.where((n < 2) & (reading == "text"), _LAST, keyed)
+
+    first = np.floor(lots_from(np.zeros(1))[0])
+    if problem._deadline < 0 or (first == _LAST and problem.first_instalment):
+        return _Lots(first, Staircase(np.zeros(0), np.zeros(0)), None)
+    probes = _probes(problem, min(max(8 * sizer.orders, 128), 2048) if sizer else 1)
+    starts, keyed = find_steps(
+        lambda t: lots_from(np.minimum(t + problem.lead_time, problem.horizon)), probes, 10, 4
+    )
+    lasts = starts[keyed == _LAST]
+    last = last_orders_from(problem, lasts[0], lowest) if len(lasts) else None
+    return _Lots(first, Staircase(starts, np.floor(keyed)), last)
+
+
+def _nearest(value: Floats | float) -> Floats:
+    """Halves round up, even when rounding error leaves them a hair short."""
+    return np.floor(np.add(value, 0.5 + 1e-9))
+
+
+def _probes(problem: Problem, steps: int) -> Floats:
+    edges, end = problem._rate.edges, problem._deadline
+    even = np.linspace(0, end, steps + 1)
+    return np.unique(np.concatenate((even, edges, edges - problem.lead_time)).clip(0, end))

@@ -1,0 +1,90 @@
+"""The reorder level r(t) that both heuristics share (thesis 3.2.1 and 3.4)."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fpopt._model import poisson
+from fpopt._model.problem import Problem
+from fpopt._support.compiled import Floats
+from fpopt._support.errors import InputError, number, one_of, positive, whole
+
+Adjustment = float | Callable[[Problem], float] | None
+
+
+def equation_46(problem: Problem) -> float:
+    """The thesis's a = 0.05 H^1.86. It depends on the unit of time."""
+    return float(0.05 * problem.horizon**1.86)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heuristic:
+    """The settings of both heuristics.
+
+    adjustment: a of eq. 41; None for no adjustment, or a function of the problem.
+    reading: "text" follows the thesis's prose, "tables" what its results show that it ran.
+    service_type: 1 for the chance of no stock-out (eq. 3), 2 for the fill rate (eq. 4).
+    service_level: α or β; None means b / (b + h).
+    reorder_offset: units added to r(t).
+    """
+
+    adjustment: Adjustment = equation_46
+    reading: Literal["text", "tables"] = "text"
+    service_type: Literal[1, 2] = 2
+    service_level: float | None = None
+    reorder_offset: int = 0
+
+    def __post_init__(self) -> None:
+        one_of("reading", self.reading, ("text", "tables"))
+        one_of("service_type", self.service_type, (1, 2))
+        offset = whole("reorder_offset", self.reorder_offset, -10_000, 10_000)
+        object.__setattr__(self, "reorder_offset", offset)
+        if self.adjustment is not None and not callable(self.adjustment):
+            object.__setattr__(self, "adjustment", positive("adjustment", self.adjustment))
+        if self.service_level is not None:
+            object.__setattr__(self, "service_level", number("service_level", self.service_level))
+            if self.service_level >= 1:
+                raise InputError(
+                    f"service_level is {self.service_level:g}; it must be below 1, such as 0.95"
+                )
+
+    def _reorder_level(self, problem: Problem) -> Callable[[Floats], Floats]:
+        a = self.adjustment
+        a = positive("adjustment", a(problem), np.inf) if callable(a) else a
+        level = poisson.quantile if self.service_type == 1 else poisson.fill_level
+        risk = shortage_risk(problem) if self.service_level is None else 1 - self.service_level
+
+        def at(times: Floats) -> Floats:
+            means = problem._lead_demand(times)
+            means[means < 1e-12 * problem.expected_demand] = 0  # Rounding noise is no demand.
+            if a is not None and problem._end > 0:
+                means *= 1 - np.minimum(times / problem._end, 1) ** a
+            check_finite_level(problem, risk, means)
+            return level(means, risk) + self.reorder_offset
+
+        return at
+
+    def _warn_if_rising(self, problem: Problem) -> None:
+        if problem._rate.rises:
+            warnings.warn(
+                f"demand rises in places, and {type(self).__name__} assumes that it never does; "
+                "its cost is still exact, but solve finds a policy made for such a rate",
+                stacklevel=5,
+            )
+
+
+def shortage_risk(problem: Problem) -> float:
+    """1 − b / (b + h)."""
+    h, b = problem.holding_cost, problem.backorder_cost
+    return h / (h + b) if b > 0 else 1.0
+
+
+def check_finite_level(problem: Problem, risk: float, means: Floats) -> None:
+    if risk < 1e-15 and means.any():
+        raise InputError(
+            f"holding_cost is {problem.holding_cost:g}, so b / (b + h) is 1 and this heuristic "
+            "asks for unlimited stock; use the optimal policy, or a holding_cost above 0"
+        )
