@@ -1,0 +1,48 @@
+"""Exact optimal ordering of spare parts in a product's final phase.
+
+The names below are the whole public interface; modules that begin with an underscore may change.
+"""
+
+from fpopt._analyses.compare import compare
+from fpopt._engines.breakdown import Evaluation
+from fpopt._engines.evaluate import evaluate
+from fpopt._engines.replay import Replay, replay
+from fpopt._engines.simulate import Estimate, Simulation, simulate
+from fpopt._engines.solve import Solution, solve
+from fpopt._model.demand import Constant, Exponential, Linear, Steps
+from fpopt._model.problem import Problem
+from fpopt._policies.decisions import LevelTable, Policy
+from fpopt._policies.levels import Levels
+from fpopt._policies.look_ahead import LookAhead
+from fpopt._policies.lot_sizing import Lots, lot_sizes
+from fpopt._policies.myopic import Myopic
+from fpopt._policies.teunter_haneveld import TeunterHaneveld
+from fpopt._support.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = [
+    "Constant",
+    "Estimate",
+    "Evaluation",
+    "Exponential",
+    "InputError",
+    "LevelTable",
+    "Levels",
+    "Linear",
+    "LookAhead",
+    "Lots",
+    "Myopic",
+    "Policy",
+    "Problem",
+    "Replay",
+    "Simulation",
+    "Solution",
+    "Steps",
+    "TeunterHaneveld",
+    "compare",
+    "evaluate",
+    "lot_sizes",
+    "replay",
+    "simulate",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Solver, evaluator, simulator and checks. They read decisions and know no policy."""

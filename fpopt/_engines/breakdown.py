@@ -1,0 +1,61 @@
+"""From what happens (orders, units, stock) to what it costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpopt._model.demand import Demand, read_demand
+from fpopt._model.problem import Problem
+from fpopt._model.rate import Rate
+from fpopt._support.compiled import Floats
+
+# Every engine fills a tally with these entries. The settlement counts as an order of late units.
+ORDERS, EARLY_UNITS, LATE_UNITS, ON_HAND, BACKLOG, LEFT_OVER, UNFILLED, DEMAND = range(8)
+TALLIES = 8
+PARTS = ("setup", "purchase", "holding", "backorder", "disposal")
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A cost and its five parts.
+
+    orders: the number of orders, the settlement included.
+    fill_rate: the share of demand met at once from stock; 1 if there is no demand.
+    """
+
+    cost: float
+    setup: float
+    purchase: float
+    holding: float
+    backorder: float
+    disposal: float
+    orders: float
+    fill_rate: float
+
+    def __str__(self) -> str:
+        parts = ", ".join(f"{part} {getattr(self, part):.6g}" for part in PARTS)
+        return (
+            f"cost {self.cost:.6g} ({parts}); {self.orders:.4g} orders; "
+            f"fill rate {self.fill_rate:.2%}"
+        )
+
+
+def prices(problem: Problem) -> Floats:
+    """The cost of one of each entry in a tally."""
+    p = problem
+    per_unit = (p.unit_cost, p._late_price, p.holding_cost, p.backorder_cost, p.disposal_cost)
+    return np.array((p.setup_cost, *per_unit, 0.0, 0.0))
+
+
+def priced(problem: Problem, tally: Floats) -> Evaluation:
+    setup, early, late, *others = (tally * prices(problem) + 0.0)[:UNFILLED].tolist()
+    unfilled = float(tally[UNFILLED] / tally[DEMAND]) if tally[DEMAND] > 0 else 0.0
+    holding, backorder, disposal = others
+    parts = (setup, early + late, holding, backorder, disposal)
+    return Evaluation(sum(parts), *parts, float(tally[ORDERS]), min(max(1 - unfilled, 0.0), 1.0))
+
+
+def actual_rate(problem: Problem, actual_demand: Demand | None) -> Rate:
+    if actual_demand is None:
+        return problem._rate
+    return read_demand(actual_demand, problem.horizon, "actual_demand")

@@ -1,0 +1,1 @@
+"""Plots, command line and browser app: no mathematics here."""
