@@ -111,7 +111,7 @@ def _waiting(problem: Problem, rate: Rate, spread: Spread, start: float, end: fl
     """The tally of [start + L, end + L] when no order is placed in (start, end)."""
     tally = np.zeros(TALLIES)
     if end > start:
-        positions, window = spread.positions, np.add((start, end), problem.lead_time)
+        positions, window = spread.positions, (start + problem.lead_time, end + problem.lead_time)
         tally[[ON_HAND, BACKLOG]] = stock_time(rate, start, *window, positions) @ spread.mass
         # Below 0 every demand goes unfilled, however deep the backlog.
         short = poisson.shortfall(rate.between(start, window)[:, None], np.maximum(positions, 0))

@@ -39,7 +39,7 @@ def place_orders(problem: Problem, decisions: LevelTable | Reviews, paths: Paths
     rises = np.count_nonzero(rows[1:, 1] > rows[:-1, 1])
     room = len(paths.times) + (len(paths.offsets) - 1) * (1 + rises)
     orders = Orders(np.empty(room), np.empty(room), np.zeros_like(paths.offsets))
-    _orders_by_levels(rows, float(problem.initial_stock), *paths, *orders)
+    _orders_by_levels(rows, float(problem.initial_stock), paths.times, paths.offsets, *orders)
     return orders
 
 
@@ -47,7 +47,7 @@ def play(problem: Problem, paths: Paths, orders: Orders) -> tuple[Floats, Floats
     """The cost of each path, and the sum of their tallies."""
     costs, total = np.empty(len(paths.offsets) - 1), np.zeros(TALLIES)
     setting = (float(problem.initial_stock), problem.lead_time, problem.horizon)
-    _play(setting, prices(problem), *paths, *orders, costs, total)
+    _play(setting, prices(problem), paths.times, paths.offsets, *orders, costs, total)
     return costs, total
 
 

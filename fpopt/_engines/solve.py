@@ -2,7 +2,9 @@
 
 The backward equation (see `cost_to_go`) gives a policy and a value on each of two grids, one twice
 as fine. The cost reported is the exact cost of the finer grid's policy, so the optimum is no
-higher. The error is the change in value between the grids plus the distance from value to cost.
+higher. The error is twice the change in value between the grids and the distance from value to
+cost. Under a rising rate, orders wait for a grid time and the value converges unevenly, so the
+change in cost between the grids is added.
 """
 
 import math
@@ -13,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpopt._engines.breakdown import Evaluation, priced
-from fpopt._engines.evaluate import table_tally
+from fpopt._engines.evaluate import evaluate, table_tally
 from fpopt._model.cost_to_go import Choice, choose_order, sweep_back
 from fpopt._model.costs import cost_without_orders, stock_cost
 from fpopt._model.grid import halved, time_grid
@@ -71,8 +73,10 @@ def solve(problem: Problem, tolerance: float = 1e-4) -> Solution:
 
         evaluation = priced(problem, tally)
         size = evaluation.cost - evaluation.disposal + abs(evaluation.disposal)
-        noise = 1e-9 * size + 1e-11 * fine.scale
-        error = abs(fine.value - coarse.value) + abs(evaluation.cost - fine.value) + noise
+        noise = 1e-9 * size + 1e-11 * (fine.scale + problem.backorder_cost * problem.horizon)
+        error = 2 * (abs(fine.value - coarse.value) + abs(evaluation.cost - fine.value)) + noise
+        if problem._rate.rises:
+            error += abs(evaluate(problem, program.table(coarse)).cost - evaluation.cost)
         solution = Solution(evaluation.cost, error, policy, evaluation, len(finer) - 1)
         if error <= max(tolerance * abs(solution.cost), 2 * noise):
             return solution

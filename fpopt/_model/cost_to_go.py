@@ -152,7 +152,7 @@ def _sweep(
     costs: tuple[float, float, float, float],
     reordering: bool,
 ) -> tuple[tuple[list[tuple[float, float]], list[tuple[float, float]]], float]:
-    """Returns (until when, index) for s and for S, latest first, and the first time S was in doubt."""
+    """Returns (until when, index) for s and S, latest first, and when S was first in doubt."""
     h, b, setup, price = costs
     bound = setup if reordering else np.inf
     g, k = np.empty((3, len(w))), np.empty((4, len(w)))

@@ -1,4 +1,4 @@
-"""Poisson probabilities, quantiles and loss functions. Tails under 1e-17 of the mode are dropped."""
+"""Poisson probabilities, quantiles and losses. Tails under 1e-17 of the mode are dropped."""
 
 import math
 
@@ -14,9 +14,9 @@ def exceeds(mean: ArrayLike, level: ArrayLike) -> Floats:
     return np.where(np.less(level, 0), 1.0, special.pdtrc(np.maximum(level, 0), mean))
 
 
-def shortfall(mean: ArrayLike, level: ArrayLike) -> Floats:
+def shortfall(mean: Floats | float, level: Floats) -> Floats:
     """E(D − level)⁺."""
-    return mean * exceeds(mean, np.subtract(level, 1)) - level * exceeds(mean, level)
+    return mean * exceeds(mean, level - 1) - level * exceeds(mean, level)
 
 
 def probabilities(mean: float) -> Floats:

@@ -38,6 +38,8 @@ class LevelTable:
         lasts = np.ones(len(rows), dtype=bool)
         lasts[1:-1] = rows[1:-1, 0] < rows[2:, 0]
         rows = rows[lasts]
+        # Where nothing is ordered S means nothing: keeping the last one lets such rows merge.
+        rows[:, 2] = rows[np.maximum.accumulate(np.arange(len(rows)) * (rows[:, 1] > NEVER)), 2]
         differs = np.ones(len(rows), dtype=bool)
         differs[2:] = (rows[2:, 1:] != rows[1:-1, 1:]).any(axis=1)
         self._rows, self._end = rows[differs], end

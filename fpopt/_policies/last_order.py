@@ -1,4 +1,4 @@
-"""The last-order problem (eq. 29, 30): the cheapest of no order and one order, with none after it."""
+"""The last-order problem (eq. 29, 30): the cheapest of no order and one final order."""
 
 import numpy as np
 

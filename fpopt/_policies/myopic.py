@@ -36,7 +36,7 @@ class Myopic(Heuristic):
         periods = sorted({positive("periods", p) for p in self.periods}) if is_list else []
         if not 1 <= len(periods) <= _MAX_PERIODS:
             raise InputError(
-                f"periods is {shown(self.periods)}; it must list 1 to {_MAX_PERIODS} lengths of time"
+                f"periods is {shown(self.periods)}; it must list 1 to {_MAX_PERIODS} lengths"
             )
         object.__setattr__(self, "periods", tuple(periods))
 

@@ -63,7 +63,7 @@ class TeunterHaneveld:
 
 def _row(t: float, margin: Floats) -> Floats:
     """Buy every unit that pays for itself."""
-    level = np.count_nonzero(margin < -1e-13 * np.abs(margin).max()) - 1
+    level = int(np.count_nonzero(margin < -1e-13 * np.abs(margin).max())) - 1
     return level_rows(t, level - 1 if level >= 0 else NEVER, max(level, 0))
 
 
