@@ -1,0 +1,92 @@
+"""Flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fpopt._model.problem import Problem, from_fields, read_fields
+from fpopt._support.errors import InputError
+from fpopt._support.files import check_output
+
+_Command = Callable[..., None]
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def option(help: str, metavar: str = "NUMBER", *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar)
+
+
+def _picture(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot is {path}; its name must end in {', '.join(_PICTURES)}")
+    check_output(path)
+    return path
+
+
+def plot_option(shows: str) -> Any:
+    help = f"Draw {shows}, as PNG, PDF or SVG."
+    return typer.Option(help=help, metavar="FILE", callback=_picture)
+
+
+Number = float | None
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Tolerance = Annotated[float, option("Relative error allowed in the optimum.")]
+Seed = Annotated[int, option("The same seed gives the same paths.", "INTEGER")]
+Jobs = Annotated[int, option("Cores to use; -1 for all.", "INTEGER", "--n-jobs", "--jobs")]
+
+
+def with_flags(**groups: Callable[..., Any]) -> Callable[[_Command], _Command]:
+    """Replace each named parameter of a command by the flags of the function that makes it."""
+
+    def decorate(command: _Command) -> _Command:
+        flags = {name: inspect.signature(make).parameters for name, make in groups.items()}
+
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            for name, make in groups.items():
+                given[name] = make(**{flag: given.pop(flag) for flag in flags[name]})
+            command(**given)
+
+        parameters = [
+            flag.replace(kind=flag.KEYWORD_ONLY)
+            for name, own in inspect.signature(command).parameters.items()
+            for flag in flags.get(name, {name: own}).values()
+        ]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {flag.name: flag.annotation for flag in parameters}
+        return run
+
+    return decorate
+
+
+def problem_flags(
+    file: Annotated[
+        Path | None, typer.Argument(help="A problem file in TOML. Flags override its fields.")
+    ] = None,
+    demand: Annotated[
+        str | None, option('Rate of demand: 4, "0.8*(10-t)" or "P|3,6:10,2".', "RATE")
+    ] = None,
+    horizon: Annotated[Number, option("H, the time at which service ends.")] = None,
+    lead_time: Annotated[Number, option("L, from order to arrival.")] = None,
+    holding_cost: Annotated[Number, option("h, per unit in stock per unit of time.")] = None,
+    backorder_cost: Annotated[Number, option("b, per unit short per unit of time.")] = None,
+    unit_cost: Annotated[Number, option("u, the price of a unit.")] = None,
+    setup_cost: Annotated[Number, option("K, per order.  [default: 0]")] = None,
+    initial_stock: Annotated[
+        Number, option("Net stock at the start; negative is a backlog.  [default: 0]")
+    ] = None,
+    first_instalment: Annotated[
+        bool | None, typer.Option(help="Whether an order can arrive at time 0.  [default: yes]")
+    ] = None,
+    last_order_time: Annotated[Number, option("The supplier takes no order after this.")] = None,
+    late_unit_cost: Annotated[Number, option("The price after time 0.  [default: u]")] = None,
+    disposal_cost: Annotated[
+        Number, option("Per unit left at H; negative is salvage.  [default: 0]")
+    ] = None,
+) -> Problem:
+    given = {name: value for name, value in locals().items() if value is not None}
+    return from_fields((read_fields(given.pop("file")) if file else {}) | given)

@@ -1,0 +1,90 @@
+"""Figures of results. None touches pyplot's global state."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fpopt._engines.breakdown import PARTS
+from fpopt._engines.replay import Replay
+from fpopt._model.problem import Problem
+from fpopt._policies.decisions import LevelTable
+from fpopt._support.files import FilePath, replacing
+
+_STYLE = "fpopt.figures"
+
+
+def save(figure: Figure, path: FilePath) -> None:
+    with matplotlib.style.context(_STYLE), replacing(path) as scratch:
+        figure.savefig(scratch, format=Path(path).suffix[1:].lower())
+
+
+@contextmanager
+def canvas(**layout: Any) -> Iterator[tuple[Figure, Any]]:
+    with matplotlib.style.context(_STYLE):
+        figure = Figure(figsize=layout.pop("figsize", None))
+        yield figure, figure.subplots(**layout)
+
+
+def levels(problem: Problem, tables: Mapping[str, LevelTable]) -> Figure:
+    with canvas() as (figure, axes):
+        draw_levels(axes, problem, tables)
+        figure.legend(loc="outside right upper")
+    return figure
+
+
+def draw_levels(axes: Axes, problem: Problem, tables: Mapping[str, LevelTable]) -> None:
+    highest = 1.0
+    for colour, (name, table) in enumerate(tables.items()):
+        times = np.append(table._rows[1:, 0], max(table._end, 0))
+        s, up_to = table.reorder_level(times), table.order_up_to(times).astype(float)
+        up_to[np.isinf(s)] = np.nan
+        axes.step(times, up_to, where="post", color=f"C{colour}", label=f"{name}: S(t)")
+        axes.step(times, s, where="post", color=f"C{colour}", ls="--", label=f"{name}: s(t)")
+        highest = max(highest, np.nanmax(up_to, initial=0))
+        if table._rows[0, 1] >= problem.initial_stock:
+            first = table._rows[0, 2]
+            axes.plot(-problem.lead_time, first, "o", color=f"C{colour}", label="first instalment")
+            highest = max(highest, first)
+    # s plunges toward −∞ near the end, and would flatten the rest.
+    axes.set_ylim(max(axes.get_ylim()[0], -2 - highest / 3), 1.08 * highest + 0.5)
+    axes.set(xlabel="Time", ylabel="Inventory position")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def cost_parts(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    rows = [row for row in rows if np.isfinite(row["cost"])]
+    with canvas() as (figure, axes):
+        places, left = np.arange(len(rows)), np.zeros(len(rows))
+        for part in PARTS:
+            widths = np.array([row[part] for row in rows])
+            if widths.any():  # Salvage is negative, and runs leftward from 0.
+                axes.barh(places, widths, left=np.where(widths < 0, 0, left), label=part)
+                left += widths.clip(min=0)
+        for place, row in enumerate(rows):
+            axes.text(left[place], place, f"  {row['cost']:,.2f}", va="center")
+        axes.set_yticks(places, [row["policy"] for row in rows])
+        axes.set(xlabel="Expected cost", xlim=(None, 1.14 * left.max() or 1))
+        axes.invert_yaxis()
+        axes.grid(axis="y", visible=False)
+        figure.legend(loc="outside right upper")
+    return figure
+
+
+def stock_path(path: Replay, title: str) -> Figure:
+    with canvas() as (figure, axes):
+        axes.axhline(0, color="0.4", linewidth=0.8)
+        axes.step(path.times, path.position, where="post", label="Inventory position")
+        axes.step(path.times, path.net_stock, where="post", ls="--", label="Net stock")
+        placed = np.array([order.time for order in path.orders])
+        axes.plot(placed, path.position[path.times.searchsorted(placed)], "v", label="Order")
+        axes.set(xlabel="Time", ylabel="Units", title=title)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        figure.legend(loc="outside right upper")
+    return figure
