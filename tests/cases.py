@@ -1,0 +1,47 @@
+"""Problems that many tests share."""
+
+import numpy as np
+
+from fpopt import Problem
+
+STANDARD = Problem(
+    demand=4, horizon=10, lead_time=0.25, holding_cost=0.2, backorder_cost=20, unit_cost=1
+)
+FALLING = STANDARD.replace(demand="0.8*(10-t)", setup_cost=10)
+FLAGS = [
+    *("--demand", "0.8*(10-t)", "--horizon", "10", "--lead-time", "0.25", "--unit-cost", "1"),
+    *("--holding-cost", "0.2", "--backorder-cost", "20", "--setup-cost", "10"),
+]
+
+
+def random_problem(seed, time=1.0, money=1.0):
+    """One problem a seed, stated in any units of time and money. Corners are common."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    horizon = 10 * time
+    rate = rng.uniform(3, 50) / horizon
+    price = rng.uniform(0.5, 3) * money
+    late = pick(None, None, 2 * price, 0.7 * price)
+    return Problem(
+        demand=pick(
+            rate,
+            f"{2 * rate}*(1-t/{horizon})",
+            f"{3 * rate}*exp(-3*t/{horizon})",
+            f"P|{0.3 * horizon},{2 * rate}:{0.7 * horizon},{rate}:{horizon},0",
+            f"{rate}*(1+sin(9*t/{horizon}))",
+        ),
+        horizon=horizon,
+        lead_time=horizon * pick(0, 0.013, 0.04, 0.11, 0.4, 1.2),
+        holding_cost=rng.uniform(0.05, 1) * money / time,
+        backorder_cost=pick(0, 0.3, 4, 4, 17, 17) * money / time,
+        setup_cost=pick(0, 0.7, 6, 30) * money,
+        unit_cost=price,
+        initial_stock=pick(0, 0, -6, 9, 200),
+        first_instalment=pick(True, True, False),
+        last_order_time=pick(None, None, None, 0, 0.45 * horizon),
+        late_unit_cost=late,
+        disposal_cost=pick(0, 0, 0.5, -0.4) * price,
+    )
