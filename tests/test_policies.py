@@ -75,6 +75,12 @@ def test_reorder_level_meets_its_service_level(service_type):
     assert rule.decisions(problem).reorder_level(t) + 1 == np.argmax(service >= 0.9)
 
 
+def test_a_last_order_at_the_start_is_the_best_single_buy():
+    problem = STANDARD.replace(setup_cost=50)
+    single_buy = solve(problem.replace(lead_time=10))
+    assert evaluate(problem, LookAhead()).cost == approx(single_buy.cost)
+
+
 def test_replay_by_hand():
     problem = STANDARD.replace(horizon=4, lead_time=1, setup_cost=5, disposal_cost=3)
     path = replay(problem, Levels(0, 2), [1.5, 0.5, 2.0])

@@ -34,6 +34,8 @@ class LevelTable:
     def __init__(self, rows: ArrayLike, end: float) -> None:
         """`rows` holds (start, s, S, stop level), and no order is placed after `end`."""
         rows = np.array(rows, dtype=float)
+        if end >= 0 and (len(rows) == 1 or rows[1, 0] > 0):  # Row 0 must not run on past 0.
+            rows = np.insert(rows, 1, (0.0, NEVER, 0.0, NEVER), axis=0)
         rows[:, 1] = np.minimum(rows[:, 1], rows[:, 2] - 1)
         lasts = np.ones(len(rows), dtype=bool)
         lasts[1:-1] = rows[1:-1, 0] < rows[2:, 0]
