@@ -12,7 +12,7 @@ from fpopt._model.poisson import ceiling
 from fpopt._model.rate import CUMULATIVE, RATE, Rate, count_upto, panel_value
 from fpopt._support.compiled import Floats, Ints, kernel
 
-_DEMANDS_PER_BLOCK = 400_000
+_DEMANDS_PER_BLOCK = 200_000
 
 
 class Paths(NamedTuple):

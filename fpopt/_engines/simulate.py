@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,7 +74,7 @@ def simulate(
     policy: Policy,
     replications: int = 10_000,
     seed: int = 0,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     *,
     actual_demand: Demand | None = None,
 ) -> Simulation:
@@ -84,26 +85,32 @@ def simulate(
     replications, seed = check_sample(replications, seed)
     decisions = decisions_of(policy, problem)
     rate = actual_rate(problem, actual_demand)
+    costs, tallies = common_costs(problem, [decisions], rate, replications, seed, n_jobs)
+    cost, means = estimate(costs[0]), priced(problem, tallies[0] / replications)
+    return Simulation(cost.mean, cost.half_width, costs[0], means, seed, (problem, policy, rate))
+
+
+def common_costs(
+    problem: Problem,
+    decisions: Sequence[LevelTable | Reviews],
+    rate: Rate,
+    replications: int,
+    seed: int,
+    n_jobs: int | None,
+) -> tuple[Floats, Floats]:
+    """Each policy's cost on each of the same paths, and the sum of its tallies."""
+    size = block_size(rate)
+    blocks = [(i // size, min(size, replications - i)) for i in range(0, replications, size)]
     task = functools.partial(_run_block, problem, decisions, rate, seed)
-    costs, total, size = np.empty(replications), np.zeros(TALLIES), block_size(rate)
-    results = in_parallel(task, blocks(rate, replications), n_jobs, "Simulating")
-    for block, (block_costs, tally) in enumerate(results):
-        costs[block * size : (block + 1) * size] = block_costs
-        total += tally
-    cost, means = estimate(costs), priced(problem, total / replications)
-    return Simulation(cost.mean, cost.half_width, costs, means, seed, (problem, policy, rate))
+    costs, totals = np.empty((len(decisions), replications)), np.zeros((len(decisions), TALLIES))
+    for block, (played, tallies) in enumerate(in_parallel(task, blocks, n_jobs, "Simulating")):
+        costs[:, block * size : (block + 1) * size] = played
+        totals += tallies
+    return costs, totals
 
 
 def check_sample(replications: int, seed: int) -> tuple[int, int]:
     return whole("replications", replications, 2, MAX_REPLICATIONS), whole("seed", seed, 0, 2**128)
-
-
-def blocks(rate: Rate, replications: int) -> list[tuple[int, int]]:
-    """Each block's number, and how many paths it gives."""
-    size = block_size(rate)
-    return [
-        (start // size, min(size, replications - start)) for start in range(0, replications, size)
-    ]
 
 
 def estimate(sample: Floats) -> Estimate:
@@ -119,7 +126,12 @@ def half_width(variance: float, count: int) -> float:
 
 
 def _run_block(
-    problem: Problem, decisions: LevelTable | Reviews, rate: Rate, seed: int, block: tuple[int, int]
+    problem: Problem,
+    decisions: Sequence[LevelTable | Reviews],
+    rate: Rate,
+    seed: int,
+    block: tuple[int, int],
 ) -> tuple[Floats, Floats]:
     paths = draw_paths(rate, seed, *block)
-    return play(problem, paths, place_orders(problem, decisions, paths))
+    played = [play(problem, paths, place_orders(problem, each, paths)) for each in decisions]
+    return np.array([costs for costs, _ in played]), np.array([tally for _, tally in played])

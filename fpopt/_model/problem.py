@@ -109,6 +109,11 @@ class Problem:
     def _rate(self) -> Rate:
         return read_demand(self.demand, self.horizon)
 
+    @cached_property
+    def _memo(self) -> dict[Any, Any]:
+        """Work that policies with different settings can share."""
+        return {}
+
     @property
     def _late_price(self) -> float:
         return self.unit_cost if self.late_unit_cost is None else self.late_unit_cost

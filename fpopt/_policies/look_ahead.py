@@ -1,8 +1,7 @@
 """Heuristic 1 of the thesis (3.3.1)."""
 
-import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -26,10 +25,15 @@ class LookAhead(Heuristic):
     reading, a subproblem that wants one order hands over to the last-order problem.
     """
 
+    _last_order_below: ClassVar[int] = 2  # As in 3.2.3; Step 2 of 3.3.1 says 3.
+
     def decisions(self, problem: Problem) -> LevelTable:
         self._warn_if_rising(problem)
         reorder_level = self._reorder_level(problem)
-        lots = _lots(_SameObject(problem), self.reading, min(self.reorder_offset - 1, -1))
+        key = (self.reading, self._last_order_below, min(self.reorder_offset - 1, -1))
+        if key not in problem._memo:
+            problem._memo[key] = _lots(problem, *key)
+        lots = problem._memo[key]
 
         if not problem.first_instalment:
             first = level_rows(-problem.lead_time, NEVER, 0)
@@ -63,23 +67,8 @@ class _Lots(NamedTuple):
     last: Sweep | None
 
 
-class _SameObject:
-    """A cache key for a problem, whose demand may be unhashable."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-
-    def __hash__(self) -> int:
-        return id(self.problem)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _SameObject) and other.problem is self.problem
-
-
-@functools.lru_cache(maxsize=4)
-def _lots(key: _SameObject, reading: str, lowest: int) -> _Lots:
+def _lots(problem: Problem, reading: str, last_below: int, lowest: int) -> _Lots:
     """Order sizes over time. They do not depend on a, so a search for a computes them once."""
-    problem = key.problem
     sizer = LotSizer(problem, 1 if reading == "text" else 2) if problem.setup_cost else None
 
     def lots_from(starts: Floats) -> Floats:
@@ -87,9 +76,9 @@ def _lots(key: _SameObject, reading: str, lowest: int) -> _Lots:
         if sizer:
             n, lot = sizer.first_lots(starts)
         else:
-            n, lot = np.minimum(_nearest(problem.demand_between(starts, problem.horizon)), 2), 1.0
+            n, lot = np.minimum(_nearest(problem.demand_between(starts, problem.horizon)), 3), 1.0
         keyed = np.maximum(_nearest(lot), 1) + np.minimum(n, 255) / 256
-        return np.where((n < 2) & (reading == "text"), _LAST, keyed)
+        return np.where((n < last_below) & (reading == "text"), _LAST, keyed)
 
     first = np.floor(lots_from(np.zeros(1))[0])
     if problem._deadline < 0 or (first == _LAST and problem.first_instalment):

@@ -1,5 +1,6 @@
 """The reorder level r(t) that both heuristics share (thesis 3.2.1 and 3.4)."""
 
+import abc
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 
 from fpopt._model import poisson
 from fpopt._model.problem import Problem
+from fpopt._policies.decisions import LevelTable, Reviews
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, number, one_of, positive, whole
 
@@ -21,7 +23,7 @@ def equation_46(problem: Problem) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heuristic:
+class Heuristic(abc.ABC):
     """The settings of both heuristics.
 
     adjustment: a of eq. 41; None for no adjustment, or a function of the problem.
@@ -50,6 +52,9 @@ class Heuristic:
                 raise InputError(
                     f"service_level is {self.service_level:g}; it must be below 1, such as 0.95"
                 )
+
+    @abc.abstractmethod
+    def decisions(self, problem: Problem) -> LevelTable | Reviews: ...
 
     def _reorder_level(self, problem: Problem) -> Callable[[Floats], Floats]:
         a = self.adjustment

@@ -81,3 +81,12 @@ def check_output(path: FilePath | None, *inputs: FilePath | None) -> None:
     for source in filter(None, inputs):
         if target.exists() and Path(source).exists() and target.samefile(source):
             raise InputError(f"cannot write {path}: it is an input; choose another name")
+
+
+def make_folder(path: FilePath) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {path}: {error.strerror}; choose another"
+        ) from None

@@ -21,8 +21,9 @@ def tracked(items: Iterable[_Item], label: str, total: int) -> Iterator[_Item]:
         report(label, done, total)
 
 
-def check_jobs(n_jobs: int) -> int:
-    jobs = whole("n_jobs", n_jobs, -1024, 1024)
+def check_jobs(n_jobs: int | None) -> int | None:
+    """None is one core, unless a `joblib.parallel_config` around the call says otherwise."""
+    jobs = None if n_jobs is None else whole("n_jobs", n_jobs, -1024, 1024)
     if jobs == 0:
         raise InputError("n_jobs is 0; it must be 1 or more, or -1 for every core")
     return jobs
@@ -31,7 +32,7 @@ def check_jobs(n_jobs: int) -> int:
 def in_parallel(
     function: Callable[[Any], _Result],
     tasks: Sequence[Any],
-    n_jobs: int,
+    n_jobs: int | None,
     label: str,
     prefer: Literal["threads", "processes"] = "threads",
 ) -> Iterator[_Result]:
