@@ -6,6 +6,7 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/fpopt compare --demand "0.8*(10-t)" --horizon 10 --lead-time 0.25 \
 		--holding-cost 0.2 --backorder-cost 20 --setup-cost 10 --unit-cost 1
+	$(BIN)/fpopt reproduce
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest

@@ -4,6 +4,9 @@ The names below are the whole public interface; modules that begin with an under
 """
 
 from fpopt._analyses.compare import compare
+from fpopt._analyses.power import PowerApproximation, fit_power
+from fpopt._analyses.reproduce import Reproduction, reproduce
+from fpopt._analyses.tune import Tuning, tune
 from fpopt._engines.breakdown import Evaluation
 from fpopt._engines.evaluate import evaluate
 from fpopt._engines.replay import Replay, replay
@@ -33,16 +36,22 @@ __all__ = [
     "Lots",
     "Myopic",
     "Policy",
+    "PowerApproximation",
     "Problem",
     "Replay",
+    "Reproduction",
     "Simulation",
     "Solution",
     "Steps",
     "TeunterHaneveld",
+    "Tuning",
     "compare",
     "evaluate",
+    "fit_power",
     "lot_sizes",
     "replay",
+    "reproduce",
     "simulate",
     "solve",
+    "tune",
 ]

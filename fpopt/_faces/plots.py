@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fpopt._analyses.tune import Tuning
 from fpopt._engines.breakdown import PARTS
 from fpopt._engines.replay import Replay
 from fpopt._model.problem import Problem
@@ -69,7 +70,7 @@ def cost_parts(rows: Sequence[Mapping[str, Any]]) -> Figure:
                 left += widths.clip(min=0)
         for place, row in enumerate(rows):
             axes.text(left[place], place, f"  {row['cost']:,.2f}", va="center")
-        axes.set_yticks(places, [row["policy"] for row in rows])
+        axes.set_yticks(places, [row["policy"] for row in rows], parse_math=False)
         axes.set(xlabel="Expected cost", xlim=(None, 1.14 * left.max() or 1))
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
@@ -84,7 +85,23 @@ def stock_path(path: Replay, title: str) -> Figure:
         axes.step(path.times, path.net_stock, where="post", ls="--", label="Net stock")
         placed = np.array([order.time for order in path.orders])
         axes.plot(placed, path.position[path.times.searchsorted(placed)], "v", label="Order")
-        axes.set(xlabel="Time", ylabel="Units", title=title)
+        axes.set(xlabel="Time", ylabel="Units")
+        axes.set_title(title, parse_math=False)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        figure.legend(loc="outside right upper")
+    return figure
+
+
+def tuning_curve(tuning: Tuning) -> Figure:
+    curve = tuning.curve
+    with canvas() as (figure, axes):
+        axes.axvspan(*tuning.good_range, color="C2", alpha=0.15, label="As good as the best")
+        axes.plot(curve.adjustment, curve.cost, marker=".", label="Cost")
+        if tuning.half_width:
+            band = (curve.cost - curve.excess_half_width, curve.cost + curve.excess_half_width)
+            axes.fill_between(curve.adjustment, *band, alpha=0.3, label="95% interval, paired")
+        axes.plot(tuning.adjustment, curve.cost.min(), "o", color="C1", label="Best a")
+        axes.set(xscale="log", xlabel="Adjustment a", ylabel="Expected cost")
+        axes.xaxis.set_major_formatter("{x:g}")
         figure.legend(loc="outside right upper")
     return figure
