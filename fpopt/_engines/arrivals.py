@@ -12,7 +12,7 @@ from fpopt._model.poisson import ceiling
 from fpopt._model.rate import CUMULATIVE, RATE, Rate, count_upto, panel_value
 from fpopt._support.compiled import Floats, Ints, kernel
 
-_DEMANDS_PER_BLOCK = 200_000
+_DEMANDS_PER_BLOCK = 250_000
 
 
 class Paths(NamedTuple):
@@ -31,50 +31,57 @@ def draw_paths(rate: Rate, seed: int, block: int, count: int) -> Paths:
     generator = np.random.Generator(
         np.random.SFC64(np.random.SeedSequence(seed, spawn_key=[block]))
     )
-    times = generator.standard_exponential(ceiling(count * rate.total) + count)
-    offsets = np.zeros(count + 1, dtype=np.int64)
-    _accumulate(times, offsets, rate.total)
+    times, offsets = np.empty(ceiling(count * rate.total)), np.zeros(count + 1, dtype=np.int64)
+    if not rate.total:
+        return Paths(times[:0], offsets)
+    is_constant = rate.table.shape == (1, 4, 3)  # N is a line, so its inverse is a scaling.
+    end = rate.edges[-1] if is_constant else rate.total
+    _draw(generator, end / rate.total, end, times, offsets)
     times = times[: offsets[-1]]
-    if rate.table.shape == (1, 4, 3):  # A constant, whose N is a line
-        times *= rate.edges[-1] / (rate.total or 1)
-    else:
-        _invert(rate.edges, rate.table, rate.cumulative(rate.edges), times)
+    if not is_constant:
+        curves = (rate.edges, rate.table, rate.cumulative(rate.edges))
+        guide = np.linspace(0, rate.total, 2049)
+        _invert(*curves, rate.edges[[0, -1]], guide)
+        _invert(*curves, guide, times)
     return Paths(times, offsets)
 
 
 @kernel
-def _accumulate(gaps: Floats, offsets: Ints, total: float) -> None:
-    """Turn exponential gaps, in place, into paths that each end at `total`."""
-    clock, kept, path = 0.0, 0, 1
-    for gap in gaps:
-        clock += gap
-        if clock < total:
-            gaps[np.uint64(kept)] = clock
-            kept += 1
-        else:
-            offsets[path], clock = kept, 0.0
-            path += 1
-            if path == len(offsets):
-                return
-    raise RuntimeError("a block of paths had more demand than has a chance of 1e-17")
+def _draw(
+    generator: np.random.Generator, gap: float, end: float, times: Floats, offsets: Ints
+) -> None:
+    """Paths with this mean gap between demands, each from 0 to `end`."""
+    drawn = 0
+    for path in range(1, len(offsets)):
+        clock = gap * generator.standard_exponential()
+        while clock < end:
+            if drawn == len(times):
+                raise RuntimeError("a block of paths had more demand than has a chance of 1e-17")
+            times[np.uint64(drawn)] = clock
+            drawn += 1
+            clock += gap * generator.standard_exponential()
+        offsets[path] = drawn
 
 
 @kernel
-def _invert(edges: Floats, table: Floats, at_edges: Floats, values: Floats) -> None:
-    """Replace each value by the t at which N reaches it: Newton's method, kept in a bracket."""
-    t = reached = rate = 0.0
+def _invert(edges: Floats, table: Floats, at_edges: Floats, guide: Floats, values: Floats) -> None:
+    """Replace each value by the t at which N reaches it: Newton's method, kept in a bracket.
+
+    `guide` holds that t for evenly spaced values. From there one step is nearly always enough.
+    """
+    cells = (len(guide) - 1) / at_edges[-1]
     for i in range(len(values)):
         goal = values[i]
         panel = min(count_upto(at_edges, goal), len(edges) - 1) - 1
         low, high = edges[panel], edges[panel + 1]
-        while True:
-            step = (goal - reached) / rate
-            if abs(step) <= 1e-13 * edges[-1] and low <= t <= high:
+        cell = min(int(goal * cells), len(guide) - 2)
+        t = guide[cell] + (goal * cells - cell) * (guide[cell + 1] - guide[cell])
+        while high - low > 1e-13 * edges[-1]:
+            t = t if low < t < high else (low + high) / 2
+            lacking = goal - panel_value(edges, table, panel, CUMULATIVE, t)
+            step = lacking / panel_value(edges, table, panel, RATE, t)
+            low, high = (t, high) if lacking > 0 else (low, t)
+            t += step
+            if abs(step) < 1e-7 * edges[-1]:  # What is left is of the order of its square.
                 break
-            t = t + step if low < t + step < high else (low + high) / 2
-            reached = panel_value(edges, table, panel, CUMULATIVE, t)
-            rate = panel_value(edges, table, panel, RATE, t)
-            low, high = (t, high) if reached < goal else (low, t)
-            if high - low <= 1e-13 * edges[-1]:
-                break
-        values[i] = t
+        values[i] = min(max(t, low), high)

@@ -105,13 +105,16 @@ def _orders_by_levels(
                     times[placed], sizes[placed] = t, rows[row, 2] - position
                     position = rows[row, 2]
                     placed += 1
-                if stopped or demand == end or demands[np.uint64(demand)] >= until:
+                # Skip straight to the demand that next calls for a decision.
+                spare = int(min(position - max(reorder, stop), end - demand + 1))
+                if stopped or demand + spare > end or demands[demand + spare - 1] >= until:
                     break
-                t = demands[np.uint64(demand)]
-                demand += 1
-                position -= 1
-            if stopped:
+                demand, position = demand + spare, position - spare
+                t = demands[demand - 1]
+            if stopped or row == len(rows) - 2:
                 break
+            while demand < end and demands[np.uint64(demand)] < until:
+                demand, position = demand + 1, position - 1
         order_offsets[path + 1] = placed
 
 
@@ -132,22 +135,23 @@ def _play(
     for path in range(len(costs)):
         demand, end = offsets[path], offsets[path + 1]
         first, last = order_offsets[path], order_offsets[path + 1]
-        stock, now = initial, 0.0
+        stock, now = int(initial), 0.0
         on_hand = backlog = unfilled = early = late = 0.0
         for order in range(first, last + 1):
             arrival = min(times[order] + lead_time, horizon) if order < last else horizon
             # With no lead time, the demand that causes an order comes before its arrival.
             served_first = order < last and times[order] <= 0 and arrival <= 0
+            backlog += max(-stock, 0) * (arrival - now)
             while demand < end and demands[np.uint64(demand)] <= arrival and not served_first:
-                t = demands[np.uint64(demand)]
-                on_hand += max(stock, 0.0) * (t - now)
-                backlog += max(-stock, 0.0) * (t - now)
-                unfilled += stock <= 0
-                stock, now, demand = stock - 1, t, demand + 1
-            on_hand += max(stock, 0.0) * (arrival - now)
-            backlog += max(-stock, 0.0) * (arrival - now)
+                if stock > 0:  # Each unit's own wait: on the shelf until now, or for the arrival.
+                    on_hand += demands[np.uint64(demand)] - now
+                else:
+                    backlog += arrival - demands[np.uint64(demand)]
+                    unfilled += 1
+                stock, demand = stock - 1, demand + 1
+            on_hand += max(stock, 0) * (arrival - now)
             if order < last:
-                stock, now = stock + sizes[order], arrival
+                stock, now = stock + int(sizes[order]), arrival
                 early += sizes[order] * (times[order] <= 0)
                 late += sizes[order] * (times[order] > 0)
         tally[ORDERS], tally[DEMAND] = last - first + (stock < 0), end - offsets[path]

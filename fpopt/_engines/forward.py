@@ -76,7 +76,7 @@ def carry_forward(
     starts, lengths = times, np.append(times[1:] - times[:-1], 0)
     stops = starts[:, None] + lengths[:, None] * _STOPS
     so_far = np.maximum.accumulate(rate.cumulative(stops).ravel()).reshape(stops.shape)
-    lead_demands = np.maximum(rate.cumulative(stops + lead_time) - so_far, 0)
+    lead_demands = rate.ahead(stops, lead_time)
     weights = lengths[:, None] * _WEIGHTS
     row_of = rows[1:, 0].searchsorted(starts, side="right")
 

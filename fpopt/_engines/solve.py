@@ -16,7 +16,7 @@ import numpy as np
 
 from fpopt._engines.breakdown import Evaluation, priced
 from fpopt._engines.evaluate import evaluate, table_tally
-from fpopt._model.cost_to_go import Choice, choose_order, sweep_back
+from fpopt._model.cost_to_go import Choice, Sweep, choose_order, sweep_back
 from fpopt._model.costs import cost_without_orders, stock_cost
 from fpopt._model.grid import halved, time_grid
 from fpopt._model.poisson import ceiling
@@ -96,7 +96,8 @@ class _Run(NamedTuple):
     high_enough: bool
     first: Choice
     at_zero: Choice | None
-    later: list[Floats]
+    sweep: Sweep | None
+    last: Choice | None
 
 
 class _Program:
@@ -113,43 +114,36 @@ class _Program:
 
     def run(self, times: Floats) -> _Run:
         problem, positions, values = self.problem, self.positions, self.final
-        later, at_zero, high_enough = [], None, True
+        at_zero = sweep = last = None
         if problem._deadline > 0:
-            sweep = sweep_back(problem, times, positions, values, reordering=True)
-            starts = common_starts(sweep.reorder, sweep.up_to)
-            s, up_to = sweep.reorder.at(starts), sweep.up_to.at(starts)
-            if problem.setup_cost == 0:  # One for one; the times of s are the sharper.
-                up_to = np.where(s >= -1, s + 1, up_to)
-            later, values, high_enough = (
-                [level_rows(starts, s, up_to)],
-                sweep.values,
-                sweep.high_enough,
-            )
             if problem._deadline < problem._end:
-                last = choose_order(problem, problem._deadline, positions, self.final)
-                later.append(level_rows(problem._deadline, last.reorder, last.up_to))
-                high_enough &= last.high_enough
-        if problem._deadline == 0 or (later and problem.unit_cost != problem._late_price):
+                last = choose_order(problem, problem._deadline, positions, values)
+            sweep = sweep_back(problem, times, positions, values, reordering=True)
+            values = sweep.values
+        if problem._deadline == 0 or (sweep and problem.unit_cost != problem._late_price):
             at_zero = choose_order(problem, 0.0, positions, values)
-            values, high_enough = at_zero.values, high_enough and at_zero.high_enough
+            values = at_zero.values
         values = values + self.lead_cost
         first = choose_order(problem, -problem.lead_time, positions, values)
+        taken = (first if problem.first_instalment else None, at_zero, sweep, last)
+        high_enough = all(decision.high_enough for decision in taken if decision)
+        scale = float(abs(values[-self.lowest]) + abs(values[-1]))
         value = self._value_at_start(first, values)
-        high_enough &= first.high_enough or not problem.first_instalment
-        return _Run(
-            value,
-            float(abs(values[-self.lowest]) + abs(values[-1])),
-            high_enough,
-            first,
-            at_zero,
-            later,
-        )
+        return _Run(value, scale, high_enough, first, at_zero, sweep, last)
 
     def table(self, run: _Run) -> LevelTable:
-        problem, zero = self.problem, run.at_zero
+        problem, later = self.problem, []
+        if run.sweep:
+            starts = common_starts(run.sweep.reorder, run.sweep.up_to)
+            s, up_to = run.sweep.reorder.at(starts), run.sweep.up_to.at(starts)
+            if problem.setup_cost == 0:  # One for one; the times of s are the sharper.
+                up_to = np.where(s >= -1, s + 1, up_to)
+            later.append(level_rows(starts, s, up_to))
+        if run.last:
+            later.append(level_rows(problem._deadline, run.last.reorder, run.last.up_to))
         first = level_rows(-problem.lead_time, run.first.reorder, run.first.up_to)
-        at_zero = None if zero is None else level_rows(0.0, zero.reorder, zero.up_to)
-        return joined_table(problem, first, run.later, at_zero)
+        at_zero = level_rows(0.0, run.at_zero.reorder, run.at_zero.up_to) if run.at_zero else None
+        return joined_table(problem, first, later, at_zero)
 
     def _value_at_start(self, first: Choice, values: Floats) -> float:
         """V at the initial stock. Where that lies outside the positions, V is a straight line."""

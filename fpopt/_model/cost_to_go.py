@@ -45,15 +45,11 @@ def sweep_back(
     costs = (problem.holding_cost, problem.backorder_cost, problem.setup_cost, price)
     lead_demands = problem._lead_demand(samples)
     w = values + price * positions
-    changes, doubt = _sweep(
+    reorder, up_to, doubt = _sweep(
         w, int(positions[0]), times, rate(samples), lead_demands, costs, reordering
     )
-    stairs = []
-    for ends, levels in (np.array(c).T[:, ::-1] for c in changes):
-        levels = np.where(levels < 0, -np.inf, levels + positions[0])
-        stairs.append(Staircase(np.concatenate((times[:1], ends[:-1])), levels))
     high_enough = _beyond_demand(problem, min(doubt, problem.horizon), positions)
-    return Sweep(w - price * positions, stairs[0], stairs[1], high_enough)
+    return Sweep(w - price * positions, Staircase(*reorder), Staircase(*up_to), high_enough)
 
 
 def choose_order(problem: Problem, t: float, positions: Floats, values: Floats) -> Choice:
@@ -151,8 +147,8 @@ def _sweep(
     lead_demands: Floats,
     costs: tuple[float, float, float, float],
     reordering: bool,
-) -> tuple[tuple[list[tuple[float, float]], list[tuple[float, float]]], float]:
-    """Returns (until when, index) for s and S, latest first, and when S was first in doubt."""
+) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats], float]:
+    """Returns the staircases of s and S, and when S was first in doubt."""
     h, b, setup, price = costs
     bound = setup if reordering else np.inf
     g, k = np.empty((3, len(w))), np.empty((4, len(w)))
@@ -208,4 +204,17 @@ def _sweep(
 
         up_to = best
         _move(w, w, mean_slope, dt, bound)
-    return (lows, highs), doubt
+    return _forward(lows, times[0], lowest), _forward(highs, times[0], lowest), doubt
+
+
+@kernel
+def _forward(
+    changes: list[tuple[float, float]], start: float, lowest: int
+) -> tuple[Floats, Floats]:
+    """From (until when, index), latest first, to starts and levels in order of time."""
+    starts, levels = np.empty(len(changes)), np.empty(len(changes))
+    for i in range(len(changes)):
+        until, index = changes[-1 - i]
+        starts[i], levels[i] = start, index + lowest if index >= 0 else -np.inf
+        start = until
+    return starts, levels

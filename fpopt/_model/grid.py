@@ -1,10 +1,12 @@
 """Time grids that follow the demand and never step across a jump in the rate."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpopt._model.rate import Rate
-from fpopt._support.compiled import Floats
+from fpopt._model.rate import RATE, Rate, value_at
+from fpopt._support.compiled import Floats, kernel
 
 _INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])
 
@@ -18,12 +20,8 @@ def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, ste
     start, end = knots[0], knots[-1]
     even = start + (end - start) / steps * np.arange(steps)
     cells = np.concatenate((knots, even, rate.edges, rate.edges - lead_time))
-    cells = np.unique(cells[(cells >= start) & (cells <= end)])
-    samples = ends_and_middles(cells)
-    peaks = np.maximum(rate(samples), rate(samples + lead_time)).max(axis=1)
-    parts = np.ceil((cells[1:] - cells[:-1]) * peaks / demand - 1e-6).clip(min=1)
-    marks = np.concatenate(([0], parts.cumsum()))
-    return np.interp(np.arange(marks[-1] + 1), marks, cells)
+    cells.sort()
+    return _subdivided(rate.edges, rate.table, cells.clip(start, end), lead_time, demand)
 
 
 def ends_and_middles(times: Floats) -> Floats:
@@ -35,3 +33,22 @@ def halved(times: Floats) -> Floats:
     finer = np.empty(2 * len(times) - 1)
     finer[::2], finer[1::2] = times, (times[:-1] + times[1:]) / 2
     return finer
+
+
+@kernel
+def _subdivided(edges: Floats, table: Floats, cells: Floats, lead: float, demand: float) -> Floats:
+    parts = np.zeros(len(cells), dtype=np.int64)
+    for i in range(len(cells) - 1):
+        width, peak = cells[i + 1] - cells[i], 0.0
+        for share in _INSIDE:
+            t = cells[i] + share * width
+            peak = max(
+                peak, value_at(edges, table, RATE, t), value_at(edges, table, RATE, t + lead)
+            )
+        parts[i + 1] = parts[i] + (max(math.ceil(width * peak / demand - 1e-6), 1) if width else 0)
+    times = np.full(parts[-1] + 1, cells[-1])
+    for i in range(len(cells) - 1):
+        count = parts[i + 1] - parts[i]
+        for j in range(count):
+            times[parts[i] + j] = cells[i] + (cells[i + 1] - cells[i]) * j / count
+    return times

@@ -128,8 +128,8 @@ class Problem:
         """The time of the last possible order; negative if none can follow the first instalment."""
         return self._end if self.last_order_time is None else min(self._end, self.last_order_time)
 
-    def _lead_demand(self, t: ArrayLike) -> Floats:
-        return self._rate.between(t, np.add(t, self.lead_time))
+    def _lead_demand(self, t: Floats) -> Floats:
+        return self._rate.ahead(t, self.lead_time)
 
 
 FIELDS = tuple(field.name for field in dataclasses.fields(Problem))

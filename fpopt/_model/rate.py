@@ -40,6 +40,10 @@ class Rate:
     def between(self, start: ArrayLike, end: ArrayLike) -> Floats:
         return np.maximum(self.cumulative(end) - self.cumulative(start), 0.0)
 
+    def ahead(self, t: Floats, length: float) -> Floats:
+        """`between` t and t + length, in one pass."""
+        return _ahead(self.edges, self.table, t.flatten(), length).reshape(t.shape)
+
     @cached_property
     def peak(self) -> float:
         return max(float(self._samples.max()), 0.0)
@@ -48,7 +52,7 @@ class Rate:
     def is_constant(self) -> bool:
         return bool(np.ptp(self._samples) <= 1e-9 * self.peak)
 
-    @property
+    @cached_property
     def rises(self) -> bool:
         samples = self._samples.ravel()
         return bool((samples - np.minimum.accumulate(samples)).max() > 1e-6 * self.peak)
@@ -63,6 +67,8 @@ class Rate:
         return self.table[:, RATE] @ _POWERS[: self.table.shape[2]]
 
     def _curve(self, curve: int, t: ArrayLike) -> Floats:
+        if isinstance(t, float):  # One time is common, and an array costs more than the sum.
+            return np.asarray(value_at(self.edges, self.table, curve, t))
         times = np.asarray(t, dtype=float)
         return _values(self.edges, self.table, curve, times.flatten()).reshape(times.shape)
 
@@ -127,4 +133,13 @@ def _values(edges: Floats, table: Floats, curve: int, times: Floats) -> Floats:
     values = np.empty(len(times))
     for i in range(len(times)):
         values[i] = value_at(edges, table, curve, times[i])
+    return values
+
+
+@kernel
+def _ahead(edges: Floats, table: Floats, times: Floats, length: float) -> Floats:
+    values = np.zeros(len(times))
+    for i in range(len(times) if length else 0):
+        later = value_at(edges, table, CUMULATIVE, times[i] + length)
+        values[i] = max(later - value_at(edges, table, CUMULATIVE, times[i]), 0.0)
     return values

@@ -47,4 +47,5 @@ def find_steps(
 
 
 def common_starts(*staircases: Staircase) -> Floats:
-    return np.unique(np.concatenate([staircase.starts for staircase in staircases]))
+    """Every start in order; one that several share is repeated."""
+    return np.sort(np.concatenate([staircase.starts for staircase in staircases]))

@@ -57,12 +57,7 @@ class LevelTable:
 
     def decisions(self, problem: Problem) -> "LevelTable":
         """The rows that fall within the problem's times for ordering."""
-        first, later = self._rows[:1].copy(), self._rows[1:]
-        first[0, 0] = 0 - problem.lead_time
-        if not problem.first_instalment:
-            first[0, 1::2] = NEVER
-        end = min(self._end, problem._deadline)
-        return LevelTable(np.concatenate((first, later[later[:, 0] <= end])), end)
+        return _within(problem, self._rows, self._end)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row an interval; a row whose start is its end is a single moment."""
@@ -151,7 +146,16 @@ def joined_table(
     if at_zero is not None:
         rows[1:, 0] = np.maximum(rows[1:, 0], 1e-12 * problem.horizon)
         rows = np.concatenate((first, at_zero, rows[1:]))
-    return LevelTable(rows, problem._deadline).decisions(problem)
+    return _within(problem, rows, np.inf)
+
+
+def _within(problem: Problem, rows: Floats, end: float) -> LevelTable:
+    end = min(end, problem._deadline)
+    rows = rows[: 1 + rows[1:, 0].searchsorted(end, side="right")].copy()
+    rows[0, 0] = 0 - problem.lead_time
+    if not problem.first_instalment:
+        rows[0, 1::2] = NEVER
+    return LevelTable(rows, end)
 
 
 def _plain(levels: Any) -> Any:

@@ -39,7 +39,10 @@ def in_parallel(
     """`function` of each task, in order. Threads suit tasks that spend their time in kernels."""
     import joblib
 
-    pool = joblib.Parallel(check_jobs(n_jobs), prefer=prefer, return_as="generator")
+    batch = min(1 + len(tasks) // 100, 16)  # Fewer handovers, and still an even finish
+    pool = joblib.Parallel(
+        check_jobs(n_jobs), prefer=prefer, return_as="generator", batch_size=batch
+    )
     results = pool(joblib.delayed(_unheard)(function, task) for task in tasks)
     return tracked(results, label, len(tasks))
 
