@@ -7,6 +7,7 @@ from fpopt._analyses.compare import compare
 from fpopt._analyses.power import PowerApproximation, fit_power
 from fpopt._analyses.reproduce import Reproduction, reproduce
 from fpopt._analyses.tune import Tuning, tune
+from fpopt._analyses.verify import Verification, verify
 from fpopt._engines.breakdown import Evaluation
 from fpopt._engines.evaluate import evaluate
 from fpopt._engines.replay import Replay, replay
@@ -20,6 +21,7 @@ from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.lot_sizing import Lots, lot_sizes
 from fpopt._policies.myopic import Myopic
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
+from fpopt._support.cluster import cluster
 from fpopt._support.errors import InputError
 
 __version__ = "0.1.0"
@@ -45,6 +47,8 @@ __all__ = [
     "Steps",
     "TeunterHaneveld",
     "Tuning",
+    "Verification",
+    "cluster",
     "compare",
     "evaluate",
     "fit_power",
@@ -54,4 +58,5 @@ __all__ = [
     "simulate",
     "solve",
     "tune",
+    "verify",
 ]

@@ -65,7 +65,7 @@ def cost_parts(rows: Sequence[Mapping[str, Any]]) -> Figure:
         places, left = np.arange(len(rows)), np.zeros(len(rows))
         for part in PARTS:
             widths = np.array([row[part] for row in rows])
-            if widths.any():  # Salvage is negative, and runs leftward from 0.
+            if widths.any() or part == "purchase":  # Salvage runs leftward from 0.
                 axes.barh(places, widths, left=np.where(widths < 0, 0, left), label=part)
                 left += widths.clip(min=0)
         for place, row in enumerate(rows):

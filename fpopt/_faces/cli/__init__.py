@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fpopt
-from fpopt._faces.cli import compare, reproduce, simulate, solve, tune
+from fpopt._faces.cli import compare, reproduce, simulate, solve, tune, verify
 from fpopt._faces.cli.progress import reporting
 
 # Plain help and errors: rich's boxes would wrap a message in the middle of a name.
@@ -18,7 +18,14 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (compare.compare, solve.solve, simulate.simulate, tune.tune, reproduce.reproduce):
+for _command in (
+    compare.compare,
+    solve.solve,
+    simulate.simulate,
+    tune.tune,
+    reproduce.reproduce,
+    verify.verify,
+):
     _app.command()(_command)
 
 

@@ -37,6 +37,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 Tolerance = Annotated[float, option("Relative error allowed in the optimum.")]
 Seed = Annotated[int, option("The same seed gives the same paths.", "INTEGER")]
 Jobs = Annotated[int, option("Cores to use; -1 for all.", "INTEGER", "--n-jobs", "--jobs")]
+Scheduler = Annotated[str | None, option("Run on this Dask cluster instead.", "ADDRESS")]
 
 
 def with_flags(**groups: Callable[..., Any]) -> Callable[[_Command], _Command]:

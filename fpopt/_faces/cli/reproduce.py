@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import fpopt
-from fpopt._faces.cli.options import AsJson, Jobs, Seed, option
+from fpopt._faces.cli.options import AsJson, Jobs, Scheduler, Seed, option
 from fpopt._faces.cli.output import print_json, print_table
 from fpopt._support.files import make_folder
 
@@ -25,6 +25,7 @@ def reproduce(
     ] = 0,
     seed: Seed = 0,
     n_jobs: Jobs = -1,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """The thesis's tables: published beside computed, with a verdict on each row."""
@@ -32,9 +33,10 @@ def reproduce(
 
     if out:
         make_folder(out)
-    results = fpopt.reproduce(
-        *tables or (), replications=replications, seed=seed, n_jobs=n_jobs, scatter=scatter
-    )
+    with fpopt.cluster(scheduler):
+        results = fpopt.reproduce(
+            *tables or (), replications=replications, seed=seed, n_jobs=n_jobs, scatter=scatter
+        )
     settings = f"Computed by fpopt {fpopt.__version__}, seed {seed}, {replications:,} replications."
     if out:
         report.write_report(results, settings, out)

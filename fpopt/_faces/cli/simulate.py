@@ -28,7 +28,7 @@ def simulate(
     policy: PolicyNames = None,
     replications: Annotated[int, option("Paths of demand.", "INTEGER")] = 10_000,
     seed: Seed = 0,
-    n_jobs: Jobs = 1,
+    n_jobs: Jobs = -1,
     actual_demand: Annotated[
         str | None, option("Plan for --demand, and meet this rate instead.", "RATE")
     ] = None,

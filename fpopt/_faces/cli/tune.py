@@ -9,6 +9,7 @@ from fpopt._analyses.tune import BOUNDS
 from fpopt._faces.cli.options import (
     AsJson,
     Jobs,
+    Scheduler,
     Seed,
     option,
     plot_option,
@@ -28,14 +29,15 @@ def tune(
     bounds: Annotated[tuple[float, float], option("The range of a.", "LOW HIGH")] = BOUNDS,
     replications: Annotated[int, option("Paths for each a tried.", "INTEGER")] = 20_000,
     seed: Seed = 0,
-    n_jobs: Jobs = 1,
+    n_jobs: Jobs = -1,
+    scheduler: Scheduler = None,
     plot: Annotated[Path | None, plot_option("cost against a")] = None,
     as_json: AsJson = False,
 ) -> None:
     """The best adjustment a for a heuristic, and the range that is as good."""
     name, rule = catalogue.find(policy)
     search: dict[str, Any] = {"policy": rule or name, "method": method, "bounds": bounds}
-    with warnings.catch_warnings():
+    with fpopt.cluster(scheduler), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "a has no effect|the best a")  # The result says so.
         best = fpopt.tune(problem, replications=replications, seed=seed, n_jobs=n_jobs, **search)
     if plot:
