@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint benchmark
 
 run: .venv/installed
 	$(BIN)/fpopt compare --demand "0.8*(10-t)" --horizon 10 --lead-time 0.25 \
@@ -16,6 +16,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmark: .venv/installed-benchmark
+	$(BIN)/pip install --quiet --no-deps stockpyl
+	$(BIN)/python -m studies.benchmark
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,132 @@
+"""fpopt beside its peers in one run. Each time is the least of several; memory needs Linux."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import fpopt
+from studies import peers
+
+FIELDS: dict[str, Any] = {
+    "demand": 4,
+    "horizon": 10,
+    "lead_time": 0.25,
+    "holding_cost": 0.2,
+    "backorder_cost": 20,
+    "setup_cost": 10,
+    "unit_cost": 1,
+}
+FALLING = {"demand": "0.8*(10-t)"}
+Row = tuple[str, str, str, bool]  # Work, figures, target, whether it is met
+
+
+def problem(**changes: Any) -> fpopt.Problem:
+    """A new object each time, so that nothing remembered from one timing helps the next."""
+    return fpopt.Problem(**FIELDS | changes)
+
+
+def timed(*works: Callable[[], Any], rounds: int = 5) -> list[float]:
+    """The works take turns, so that a busy moment on the machine falls on all alike."""
+    best = [float("inf")] * len(works)
+    for _ in range(rounds + 1):
+        for i, work in enumerate(works):
+            until = time.perf_counter() + 0.1
+            while (start := time.perf_counter()) < until:
+                work()
+                best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
+def ratio(work: str, slow: float, fast: float, target: float, at_most: bool = False) -> Row:
+    figures = f"{slow / fast:,.2f}: {1000 * slow:,.2f} ms against {1000 * fast:,.2f} ms"
+    met = slow / fast <= target if at_most else slow / fast >= target
+    return work, figures, f"{'≤' if at_most else '≥'} {target:,}", met
+
+
+def against_solvers() -> Iterator[Row]:
+    def ours() -> float:
+        return fpopt.solve(problem(lead_time=0)).cost
+
+    case = problem(lead_time=0)
+    truth = fpopt.solve(case, 1e-8).cost
+    for name, peer, target, rounds in [
+        ("QuantEcon", peers.quantecon_cost, 50, 5),
+        ("stockpyl", peers.stockpyl_cost, 1000, 1),
+    ]:
+        errors = f"errors {peer(case) / truth - 1:+.1e} and {ours() / truth - 1:+.1e}"
+        slow, fast = timed(partial(peer, case), ours, rounds=rounds)
+        yield ratio(f"{name} over `solve` ({errors})", slow, fast, target)
+
+
+def against_simpy() -> Iterator[Row]:
+    rule, few, many = fpopt.Levels(1, 21), 2000, 400_000
+    truth = fpopt.evaluate(problem(), rule).cost
+
+    def theirs() -> float:
+        return peers.simpy_mean(problem(), 1, 21, few)
+
+    def ours() -> float:
+        return fpopt.simulate(problem(), rule, many, n_jobs=1).mean
+
+    slow, fast = timed(theirs, ours)
+    errors = (
+        f"errors {theirs() / truth - 1:+.1e} on {few:,} and {ours() / truth - 1:+.1e} on {many:,}"
+    )
+    yield ratio(f"SimPy over `simulate`, per {many:,} ({errors})", slow * many / few, fast, 200)
+
+
+def against_itself() -> Iterator[Row]:
+    def on_cores(work: Callable[..., Any], *arguments: Any) -> list[float]:
+        return timed(*(partial(work, problem(), *arguments, n_jobs=n) for n in (1, 2)))
+
+    one, two = on_cores(fpopt.simulate, fpopt.Levels(1, 21), 2_000_000)
+    yield ratio("`simulate`, one core over two", one, two, 1.7)
+    one, two = on_cores(fpopt.tune, fpopt.LookAhead(reading="tables"), 100_000)
+    yield ratio("`tune`, one core over two", one, two, 1.7)
+    large, small = timed(
+        lambda: fpopt.solve(problem(demand=400)), lambda: fpopt.solve(problem(demand=40))
+    )
+    yield ratio("`solve`, expected demand 4,000 over 400", large, small, 40, at_most=True)
+    rule, best = timed(
+        lambda: fpopt.evaluate(problem(**FALLING), fpopt.LookAhead()),
+        lambda: fpopt.solve(problem(**FALLING)),
+    )
+    yield ratio("`evaluate` of `LookAhead` over `solve`, falling rate", rule, best, 5, at_most=True)
+
+
+def whole_processes() -> Iterator[Row]:
+    def python(*arguments: str) -> str:
+        return subprocess.check_output([sys.executable, *arguments], text=True)
+
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in (FIELDS | FALLING).items()]
+    ours, imports = timed(
+        lambda: python("-m", "fpopt", "compare", *flags),
+        lambda: python("-c", "import numba, scipy.special, pandas"),
+    )
+    yield ratio("`fpopt compare` over importing numba, scipy and pandas", ours, imports, 2, True)
+    for work, call, demand, limit in [
+        ("`solve` at expected demand 4,000", "solve(p)", 400, 300),
+        ("`compare` at expected demand 20,000", "compare(p)", 2000, 1000),
+        ("ten million replications", "simulate(p, Levels(1, 21), 10**7, n_jobs=2)", 4, 1000),
+    ]:
+        script = f"from fpopt import *; p = Problem(**{FIELDS | {'demand': demand}}); {call}; "
+        status = python("-c", script + "print(open('/proc/self/status').read())")
+        peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+        yield f"Memory of {work}", f"{peak:.0f} MB", f"≤ {limit:,} MB", peak <= limit
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for part in (against_solvers, against_simpy, against_itself, whole_processes):
+        for work, figures, target, met in part():
+            print(f"| {work} | {figures} | {target} | {'yes' if met else 'no'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
