@@ -20,6 +20,7 @@ from fpopt._policies.levels import Levels
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.lot_sizing import Lots, lot_sizes
 from fpopt._policies.myopic import Myopic
+from fpopt._policies.rule_of_thumb import RuleOfThumb
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
 from fpopt._support.cluster import cluster
 from fpopt._support.errors import InputError
@@ -42,6 +43,7 @@ __all__ = [
     "Problem",
     "Replay",
     "Reproduction",
+    "RuleOfThumb",
     "Simulation",
     "Solution",
     "Steps",

@@ -13,6 +13,7 @@ from fpopt._policies.decisions import Policy
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.myopic import Myopic
 from fpopt._policies.reorder_level import Heuristic
+from fpopt._policies.rule_of_thumb import RuleOfThumb
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
 from fpopt._support.errors import InputError
 from fpopt._support.parallel import tracked
@@ -58,6 +59,7 @@ def comparison_rows(
 def built_in_policies(periods: Any = None, **settings: Any) -> list[Policy]:
     """Both readings of both heuristics with these settings, and the policies that have none."""
     return [
+        RuleOfThumb(),
         LookAhead(reading="text", **settings),
         LookAhead(reading="tables", **settings),
         Myopic(reading="text", periods=periods, **settings),

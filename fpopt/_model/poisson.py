@@ -26,6 +26,15 @@ def probabilities(mean: float) -> Floats:
     return pmf[: last + 1]
 
 
+def tails(mean: float, levels: Floats) -> tuple[Floats, Floats]:
+    """`exceeds` and `shortfall` by summing, which is quicker for one mean and many levels."""
+    at_least = np.append(probabilities(mean)[::-1].cumsum()[::-1], 0.0)
+    short = np.append(at_least[:0:-1].cumsum()[::-1], 0.0)
+    last = len(at_least) - 1
+    above, rows = (levels + 1).clip(0, last).astype(int), levels.clip(0, last).astype(int)
+    return at_least[above], short[rows] - np.minimum(levels, 0)
+
+
 def quantile(means: Floats, risk: float) -> Floats:
     """The smallest level ≥ 0 with P(D > level) ≤ risk."""
     return _levels(means.flatten(), risk, False).reshape(means.shape)

@@ -11,7 +11,7 @@ from fpopt._model.staircase import Staircase, common_starts, find_steps
 from fpopt._policies.decisions import NEVER, LevelTable, joined_table, level_rows
 from fpopt._policies.last_order import last_order_at, last_orders_from
 from fpopt._policies.lot_sizing import LotSizer
-from fpopt._policies.reorder_level import Heuristic
+from fpopt._policies.reorder_level import Heuristic, warn_if_rising
 from fpopt._support.compiled import Floats
 
 _LAST = 0  # In place of a lot size: the last-order problem decides.
@@ -28,7 +28,7 @@ class LookAhead(Heuristic):
     _last_order_below: ClassVar[int] = 2  # As in 3.2.3; Step 2 of 3.3.1 says 3.
 
     def decisions(self, problem: Problem) -> LevelTable:
-        self._warn_if_rising(problem)
+        warn_if_rising(self, problem)
         reorder_level = self._reorder_level(problem)
         key = (self.reading, self._last_order_below, min(self.reorder_offset - 1, -1))
         if key not in problem._memo:

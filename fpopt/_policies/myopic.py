@@ -10,7 +10,12 @@ from fpopt._model import poisson
 from fpopt._model.costs import stock_cost
 from fpopt._model.problem import Problem
 from fpopt._policies.decisions import Reviews
-from fpopt._policies.reorder_level import Heuristic, check_finite_level, shortage_risk
+from fpopt._policies.reorder_level import (
+    Heuristic,
+    check_finite_level,
+    shortage_risk,
+    warn_if_rising,
+)
 from fpopt._support.compiled import Floats, Ints
 from fpopt._support.errors import InputError, positive, shown
 
@@ -41,7 +46,7 @@ class Myopic(Heuristic):
         object.__setattr__(self, "periods", tuple(periods))
 
     def decisions(self, problem: Problem) -> Reviews:
-        self._warn_if_rising(problem)
+        warn_if_rising(self, problem)
         check_finite_level(problem, shortage_risk(problem), np.array(problem.expected_demand))
         base = max(problem.lead_time, problem.horizon / 100)
         periods = np.array(self.periods or base * 2.0 ** np.arange(5))

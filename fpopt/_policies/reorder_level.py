@@ -72,13 +72,14 @@ class Heuristic(abc.ABC):
 
         return at
 
-    def _warn_if_rising(self, problem: Problem) -> None:
-        if problem._rate.rises:
-            warnings.warn(
-                f"demand rises in places, and {type(self).__name__} assumes that it never does; "
-                "its cost is still exact, but solve finds a policy made for such a rate",
-                stacklevel=5,
-            )
+
+def warn_if_rising(policy: object, problem: Problem) -> None:
+    if problem._rate.rises:
+        warnings.warn(
+            f"demand rises in places, and {type(policy).__name__} assumes that it never does; "
+            "its cost is still exact, but solve finds a policy made for such a rate",
+            stacklevel=5,
+        )
 
 
 def shortage_risk(problem: Problem) -> float:

@@ -1,0 +1,173 @@
+"""A policy whose levels at each time come from one worksheet, which reads no other time's.
+
+The sheet has a row for each position y, and columns of Poisson tail sums. In steps:
+
+1. The base level is the last unit that pays for itself on its own.
+2. S is the y, from the base level up, that is cheapest as the last order or as one that later
+   orders follow. Those are priced by the economic lot size formula.
+3. s is the highest position below the base level at which waiting costs more than ordering.
+
+docs/rule-of-thumb.md gives the formulas.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpopt._model import poisson
+from fpopt._model.cost_to_go import choose_order
+from fpopt._model.costs import cost_without_orders, stock_cost, stock_time
+from fpopt._model.grid import time_grid
+from fpopt._model.problem import Problem
+from fpopt._policies.decisions import NEVER, LevelTable, joined_table, level_rows
+from fpopt._policies.last_order import last_order_at
+from fpopt._policies.reorder_level import warn_if_rising
+from fpopt._support.compiled import Floats
+
+# The rule's three constants, chosen once on synthetic problems.
+_LEAD_TIMES_SAVED = 1 / 2  # How much sooner a unit ordered now comes than one ordered at need
+_SAFETY_STOCK_KEPT = 1 / 2  # The share of it that is still there when the next lot takes over
+_MISMATCH = 1 / 3  # The last lot q misses its demand, at a cost of this times √(q K u)
+
+
+@dataclass(frozen=True)
+class RuleOfThumb:
+    """Near-optimal levels from Poisson tail sums and lot-size formulas. It has no settings.
+
+    The sheet is worked for the middle of each of 128 or more periods, and holds for that period.
+    """
+
+    def decisions(self, problem: Problem) -> LevelTable:
+        warn_if_rising(self, problem)
+        outlook, lead_time, deadline = _Outlook(problem), problem.lead_time, problem._deadline
+        y = outlook.positions(0.0)
+        if deadline <= 0:
+            values = cost_without_orders(problem, min(problem._end, 0.0), y)
+        else:
+            values = _Sheet(outlook, 0.0).values()
+        later, at_zero = [], None
+        if deadline > 0:
+            periods = max(128, int(4 * math.sqrt(problem.expected_demand)))
+            times = time_grid(problem._rate, lead_time, (0, deadline), math.inf, periods)
+            levels = [_Sheet(outlook, t).levels() for t in (times[:-1] + times[1:]) / 2]
+            later.append(level_rows(times[:-1], *np.transpose(levels)))
+        if 0 < deadline < problem._end:
+            last = last_order_at(problem, deadline)
+            later.append(level_rows(deadline, last.reorder, last.up_to))
+        if deadline == 0 or (deadline > 0 and problem.unit_cost != problem._late_price):
+            values, reorder, up_to, _ = choose_order(problem, 0.0, y, values)
+            at_zero = level_rows(0.0, reorder, up_to)
+        values = values + stock_cost(problem, 0, 0, lead_time, y)
+        first = choose_order(problem, -lead_time, y, values)
+        return joined_table(
+            problem, level_rows(-lead_time, first.reorder, first.up_to), later, at_zero
+        )
+
+
+class _Outlook:
+    """What every sheet shares: the lot-size formula's view of the orders still to come."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, h, b = problem, problem.holding_cost, problem.backorder_cost
+        self.carrying = h * b / (h + b) if b else 0.0  # h, when a cycle may end in backlog
+        self.overage = problem._late_price + problem.disposal_cost
+        # Lots grow as √λ, so they fall evenly on the clock M = ∫√λ dt.
+        times = np.linspace(0, max(problem._deadline, 0) + problem.lead_time, 1025)
+        self.demand = np.maximum.accumulate(problem._rate.cumulative(times))
+        self.clock = np.append(0, np.sqrt(np.diff(self.demand) * np.diff(times)).cumsum())
+        self.after_deadline = 0.0
+        if 0 < problem._deadline < problem._end:
+            y = self.positions(problem._deadline)
+            unsold = y - problem.demand_between(problem._deadline, problem.horizon)
+            costs = cost_without_orders(problem, problem._deadline, y)
+            self.after_deadline = (costs + problem._late_price * unsold).min()
+
+    def positions(self, t: float) -> Floats:
+        """From well below any economic backlog to above any demand that can still come."""
+        p = self.problem
+        backlog = math.sqrt(2 * p.setup_cost * p._rate.peak / (p.backorder_cost or math.inf))
+        lowest = min(20 + 3 * backlog, poisson.ceiling(p.expected_demand))
+        highest = poisson.ceiling(float(p.demand_between(t, p.horizon)))
+        return np.arange(-int(lowest), highest + 1.0)
+
+    def later_orders(self, covered: Floats, safety_cost: float) -> Floats:
+        """The cost of the demand beyond a cumulative `covered`, less the next order's K."""
+        setup, h = self.problem.setup_cost, self.carrying
+        clock = self.clock[-1] - np.interp(covered, self.demand, self.clock)
+        cost = safety_cost * clock + self.after_deadline
+        if setup:
+            orders = np.maximum(clock * math.sqrt(h / (2 * setup)), 1)
+            lot = np.maximum(self.demand[-1] - covered, 0) / orders
+            cost += (orders - 1) * setup + h * clock**2 / (2 * orders)
+            cost += _MISMATCH * np.sqrt(lot * setup * self.overage)
+        return cost
+
+
+class _Sheet:
+    """One time's columns. Costs leave out the price of the units that will be demanded anyway."""
+
+    def __init__(self, outlook: _Outlook, t: float) -> None:
+        p = self.problem = outlook.problem
+        self.t, self.y = t, outlook.positions(t)
+        self.wait = float(stock_time(p._rate, t, t, p._end, 1)[0])  # For the next demand
+        self.remaining = float(p.demand_between(t, p.horizon))
+        self.runs_out, short = poisson.tails(self.remaining, self.y)
+        on_hand, backlog = stock_time(p._rate, t, t + p.lead_time, p.horizon, self.y)
+        self.owning = p.holding_cost * on_hand + outlook.overage * (self.y - self.remaining + short)
+        self.as_last = self.owning + p.backorder_cost * backlog + p.setup_cost * self.runs_out
+        self.cost_rate = self._cost_rate(t)
+        self.base = self._base_level(outlook.overage)
+
+        # The least cost per unit of time if the rate stayed as it is (Federgruen and Zheng 1992).
+        rate = max(float(p._rate(min(t + p.lead_time, p.horizon))), 1e-12 / p.horizon)
+        cycle_costs = p.setup_cost * rate + np.sort(self.cost_rate).cumsum()
+        self.steady_rate = (cycle_costs / np.arange(1, len(self.y) + 1)).min()
+        safety_cost = self.steady_rate / rate**0.5 - (2 * p.setup_cost * outlook.carrying) ** 0.5
+
+        lead_demand = float(p.demand_between(t, t + p.lead_time))
+        kept = _SAFETY_STOCK_KEPT * max(self.base - lead_demand, 0)
+        covered = p._rate.cumulative(t) + np.maximum(self.y - kept, lead_demand)
+        later = outlook.later_orders(covered, safety_cost)
+        followed = self.owning + p.setup_cost * self.runs_out + later
+        if outlook.after_deadline:  # No order can follow a lot that outlasts the supplier.
+            followed[covered > outlook.demand[-1]] = np.inf
+        self.cost = np.where(self.y < self.base, np.inf, np.minimum(followed, self.as_last))
+
+    def levels(self) -> tuple[float, float]:
+        """s and S."""
+        setup = self.problem.setup_cost
+        if setup == 0:
+            return self.base - 1, self.base
+        is_due = (self.cost_rate - self.steady_rate) * self.wait > setup * (1 - self.runs_out)
+        ordering = (self.y < self.base) & is_due & (self.as_last > setup + self.cost.min())
+        return self.y[ordering].max(initial=NEVER), self.y[self.cost.argmin()]
+
+    def values(self) -> Floats:
+        """The cost to go of each position, by which the first instalment is chosen."""
+        p, is_low = self.problem, self.y < self.base
+        cost = self.cost if p.setup_cost else np.maximum(self.cost, self.cost[~is_low][0])
+        ordering = p.setup_cost + np.minimum.accumulate(cost[::-1])[::-1]
+        saved = (self.wait * np.maximum(self.steady_rate - self.cost_rate, 0)).cumsum()
+        cost = np.minimum(np.where(is_low, ordering - saved, cost), ordering)
+        return np.minimum(cost, self.as_last) + p._late_price * (self.remaining - self.y)
+
+    def _cost_rate(self, t: float) -> Floats:
+        """G(t, y)."""
+        p = self.problem
+        mean = float(p.demand_between(t, t + p.lead_time))
+        short = poisson.tails(mean, self.y)[1]
+        return p.holding_cost * (self.y - mean + short) + p.backorder_cost * short
+
+    def _base_level(self, overage: float) -> float:
+        """Each unit must lower the cost rate now and at the next demand, and repay owning it."""
+        p, t, lead_time = self.problem, self.t, self.problem.lead_time
+        no_more_demand = math.exp(-p.demand_between(t, p._end))
+        until = t + lead_time + _LEAD_TIMES_SAVED * lead_time + self.wait
+        backlog = stock_time(p._rate, t, t + lead_time, until, self.y)[1]
+        pays = (
+            (np.diff(self.cost_rate) < 0)
+            & (-self.wait * np.diff(self._cost_rate(t + self.wait)) > overage * no_more_demand)
+            & (np.diff(self.owning + p.backorder_cost * backlog) < 0)
+        )
+        return float(self.y[:-1][~pays & (self.y[1:] > 0)].min(initial=self.y[-1]))
