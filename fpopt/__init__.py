@@ -16,6 +16,7 @@ from fpopt._engines.solve import Solution, solve
 from fpopt._model.demand import Constant, Exponential, Linear, Steps
 from fpopt._model.problem import Problem
 from fpopt._policies.decisions import LevelTable, Policy
+from fpopt._policies.last_time_buy import LastTimeBuy
 from fpopt._policies.levels import Levels
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.lot_sizing import Lots, lot_sizes
@@ -32,6 +33,7 @@ __all__ = [
     "Evaluation",
     "Exponential",
     "InputError",
+    "LastTimeBuy",
     "LevelTable",
     "Levels",
     "Linear",

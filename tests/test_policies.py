@@ -7,10 +7,12 @@ from scipy import optimize, stats
 
 from fpopt import (
     InputError,
+    LastTimeBuy,
     Levels,
     LevelTable,
     LookAhead,
     Myopic,
+    RuleOfThumb,
     TeunterHaneveld,
     compare,
     evaluate,
@@ -18,6 +20,7 @@ from fpopt import (
     replay,
     solve,
 )
+from studies.problems import PLANNER, problem_of, random_cases
 
 
 @pytest.mark.parametrize(("changes", "costs"), HEURISTICS)
@@ -118,3 +121,33 @@ def test_compare_lists_a_policy_that_does_not_apply():
     assert table.loc["Optimal", "gap_percent"] == 0
     assert np.isnan(table.loc["TeunterHaneveld", "cost"])
     assert "constant" in table.loc["TeunterHaneveld", "note"]
+
+
+@pytest.mark.parametrize("first_instalment", [True, False])
+def test_last_time_buy_is_the_cheapest_single_order(first_instalment):
+    problem = FALLING.replace(first_instalment=first_instalment, initial_stock=3)
+    when = -problem.lead_time if first_instalment else 0
+
+    def single(up_to):
+        return Levels(lambda t: np.where(t == when, up_to - 1, -np.inf), up_to)
+
+    cheapest = min(evaluate(problem, single(up_to)).cost for up_to in range(35, 60))
+    assert evaluate(problem, LastTimeBuy()).cost == approx(cheapest)
+
+
+def test_rule_of_thumb_is_near_the_optimum():
+    problems = map(problem_of, random_cases(30, 77, PLANNER))
+    gaps = [evaluate(p, RuleOfThumb()).cost / solve(p).cost - 1 for p in problems]
+    assert np.mean(gaps) < 0.01
+    assert max(gaps) < 0.05
+
+
+@pytest.mark.parametrize("changes", [{}, {"setup_cost": 0}])
+def test_rule_of_thumb_does_not_depend_on_the_past(changes):
+    """Only the remaining horizon enters a time's levels."""
+    one, other = (
+        RuleOfThumb().decisions(FALLING.replace(demand=f"P|2,{early}:10,4", **changes))
+        for early in (4.5, 9)
+    )
+    times = np.linspace(2.1, 9.7, 20)
+    assert one.order_up_to(times).tolist() == other.order_up_to(times).tolist()

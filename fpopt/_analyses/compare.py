@@ -10,6 +10,7 @@ from fpopt._engines.evaluate import evaluate
 from fpopt._engines.solve import solve
 from fpopt._model.problem import Problem
 from fpopt._policies.decisions import Policy
+from fpopt._policies.last_time_buy import LastTimeBuy
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.myopic import Myopic
 from fpopt._policies.reorder_level import Heuristic
@@ -65,6 +66,7 @@ def built_in_policies(periods: Any = None, **settings: Any) -> list[Policy]:
         Myopic(reading="text", periods=periods, **settings),
         Myopic(reading="tables", periods=periods, **settings),
         TeunterHaneveld(),
+        LastTimeBuy(),
     ]
 
 

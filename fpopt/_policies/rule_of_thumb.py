@@ -26,9 +26,9 @@ from fpopt._policies.reorder_level import warn_if_rising
 from fpopt._support.compiled import Floats
 
 # The rule's three constants, chosen once on synthetic problems.
-_LEAD_TIMES_SAVED = 1 / 2  # How much sooner a unit ordered now comes than one ordered at need
-_SAFETY_STOCK_KEPT = 1 / 2  # The share of it that is still there when the next lot takes over
-_MISMATCH = 1 / 3  # The last lot q misses its demand, at a cost of this times √(q K u)
+_LEAD_TIMES_SAVED = 0.5  # How much sooner a unit ordered now comes than one ordered at need
+_SAFETY_STOCK_KEPT = 0.5  # The share of it that is still there when the next lot takes over
+_MISMATCH = 0.4  # A last lot q misses its demand, at this times √(q K · cost of a spare unit)
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,9 @@ class _Outlook:
         times = np.linspace(0, max(problem._deadline, 0) + problem.lead_time, 1025)
         self.demand = np.maximum.accumulate(problem._rate.cumulative(times))
         self.clock = np.append(0, np.sqrt(np.diff(self.demand) * np.diff(times)).cumsum())
+        area = problem._rate.area(times)
+        self.time_left = times[-1] - times
+        self.one_lot = self.demand[-1] * self.time_left - (area[-1] - area)  # Its stock × time
         self.after_deadline = 0.0
         if 0 < problem._deadline < problem._end:
             y = self.positions(problem._deadline)
@@ -99,8 +102,11 @@ class _Outlook:
         if setup:
             orders = np.maximum(clock * math.sqrt(h / (2 * setup)), 1)
             lot = np.maximum(self.demand[-1] - covered, 0) / orders
-            cost += (orders - 1) * setup + h * clock**2 / (2 * orders)
-            cost += _MISMATCH * np.sqrt(lot * setup * self.overage)
+            # The clock overstates what a single lot holds under a falling rate.
+            excess = clock**2 / 2 - np.interp(covered, self.demand, self.one_lot)
+            cost += (orders - 1) * setup + h * (clock**2 / 2 - excess / orders) / orders
+            lasts = np.interp(covered, self.demand, self.time_left) / orders
+            cost += _MISMATCH * np.sqrt(lot * setup * (self.overage + h * lasts))
         return cost
 
 
@@ -120,12 +126,13 @@ class _Sheet:
         self.base = self._base_level(outlook.overage)
 
         # The least cost per unit of time if the rate stayed as it is (Federgruen and Zheng 1992).
-        rate = max(float(p._rate(min(t + p.lead_time, p.horizon))), 1e-12 / p.horizon)
+        lead_demand = float(p.demand_between(t, t + p.lead_time))
+        rate = lead_demand / p.lead_time if p.lead_time else float(p._rate(t))
+        rate = max(rate, 1e-12 / p.horizon)
         cycle_costs = p.setup_cost * rate + np.sort(self.cost_rate).cumsum()
         self.steady_rate = (cycle_costs / np.arange(1, len(self.y) + 1)).min()
         safety_cost = self.steady_rate / rate**0.5 - (2 * p.setup_cost * outlook.carrying) ** 0.5
 
-        lead_demand = float(p.demand_between(t, t + p.lead_time))
         kept = _SAFETY_STOCK_KEPT * max(self.base - lead_demand, 0)
         covered = p._rate.cumulative(t) + np.maximum(self.y - kept, lead_demand)
         later = outlook.later_orders(covered, safety_cost)
@@ -165,9 +172,12 @@ class _Sheet:
         no_more_demand = math.exp(-p.demand_between(t, p._end))
         until = t + lead_time + _LEAD_TIMES_SAVED * lead_time + self.wait
         backlog = stock_time(p._rate, t, t + lead_time, until, self.y)[1]
+        soon = self.wait / max(self.wait * float(p._rate(t)), 1)  # The rest is a rare, long wait.
+        meanwhile = soon * self._cost_rate(t + soon)
+        meanwhile += (self.wait - soon) * self._cost_rate(t + self.wait)
         pays = (
             (np.diff(self.cost_rate) < 0)
-            & (-self.wait * np.diff(self._cost_rate(t + self.wait)) > overage * no_more_demand)
+            & (-np.diff(meanwhile) > overage * no_more_demand)
             & (np.diff(self.owning + p.backorder_cost * backlog) < 0)
         )
         return float(self.y[:-1][~pays & (self.y[1:] > 0)].min(initial=self.y[-1]))

@@ -12,7 +12,7 @@ from fpopt._policies.levels import Levels
 from fpopt._support.errors import InputError, number, shown, suggestion
 
 OPTIMAL = "Optimal"
-_NAMES = ("optimal", "rule-of-thumb", "look-ahead", "myopic", "teunter-haneveld")
+_NAMES = ("optimal", "rule-of-thumb", "look-ahead", "myopic", "teunter-haneveld", "last-time-buy")
 PolicyNames = Annotated[
     list[str] | None,
     option(

@@ -1,0 +1,98 @@
+"""The problems that the studies share: the thesis's, and synthetic ones drawn from a seed."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fpopt import Problem
+
+Case = dict[str, Any]  # A problem's fields, and labels such as its shape
+FIELDS = ("demand", "horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost")
+SHAPES = ("constant", "linear", "quadratic", "exponential", "stepped")
+STANDARD = Problem(
+    demand=4, horizon=10, lead_time=0.25, holding_cost=0.2, backorder_cost=20, unit_cost=1
+)
+FALLING = STANDARD.replace(demand="0.8*(10-t)", setup_cost=10)
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """The unit cost is 1. A fifth of the problems have K = 0, and a tenth L = 0."""
+
+    demand: tuple[float, float]
+    lead_share: float
+    setup: float
+    holding: tuple[float, float] = (0.2, 20)  # h H / u, the cost of holding a unit throughout
+    service: tuple[float, float] = (3, 300)  # b / h
+
+
+WIDE = Ranges(demand=(10, 500), lead_share=0.2, setup=50)
+PLANNER = Ranges(demand=(15, 250), lead_share=0.12, setup=20)
+
+
+def problem_of(case: Case) -> Problem:
+    return Problem(**{name: case[name] for name in FIELDS}, unit_cost=1)
+
+
+def table_4_1() -> list[Case]:
+    cases = []
+    for horizon, lead, b, setup in itertools.product((10, 20), (0.25, 0.5), (5, 20), (0, 10)):
+        rates = ("4", f"{8 / horizon}*({horizon}-t)", f"6-6*t^2/{horizon**2}")
+        for shape, rate in zip(SHAPES, rates, strict=False):
+            values = (rate, horizon, lead, 0.2, b, setup)
+            cases.append({"shape": shape} | dict(zip(FIELDS, values, strict=True)))
+    return cases
+
+
+def table_3_2() -> list[Case]:
+    from fpopt import reproduce
+
+    rows = reproduce("3-2", replications=2)["table-3-2"].table.to_dict("records")
+    return [
+        {"shape": "constant"} | dict(zip(FIELDS, ("4", *map(row.get, "HLhbK")), strict=True))
+        for row in rows
+    ]
+
+
+def random_cases(count: int, seed: int, ranges: Ranges) -> list[Case]:
+    return [
+        _random_case(np.random.default_rng([seed, i]), SHAPES[i % 5], ranges) for i in range(count)
+    ]
+
+
+def _random_case(rng: np.random.Generator, shape: str, ranges: Ranges) -> Case:
+    def between(low: float, high: float) -> float:
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    horizon = int(rng.integers(5, 41))
+    h = between(*ranges.holding) / horizon
+    setups = [0, between(0.1, ranges.setup), rng.uniform(0, ranges.setup)]
+    numbers = {
+        "lead_time": horizon * rng.uniform(0, ranges.lead_share) * (rng.random() > 0.1),
+        "holding_cost": h,
+        "backorder_cost": h * between(*ranges.service),
+        "setup_cost": rng.choice(setups, p=[0.2, 0.4, 0.4]),
+    }
+    demand = _random_rate(rng, shape, between(*ranges.demand) / horizon, horizon)
+    rounded = {name: float(f"{value:.4g}") for name, value in numbers.items()}
+    return {"shape": shape, "demand": demand, "horizon": horizon} | rounded
+
+
+def _random_rate(rng: np.random.Generator, shape: str, mean: float, horizon: int) -> str:
+    """A rate that never rises, with this mean."""
+    drop, decay = min(rng.uniform(0.3, 1.4), 1), rng.uniform(0.5, 5)
+    if shape == "linear":
+        return f"{mean / (1 - drop / 2):.4g}*(1-{drop:.3g}*t/{horizon})"
+    if shape == "quadratic":
+        return f"{mean / (1 - drop / 3):.4g}*(1-{drop:.3g}*(t/{horizon})^2)"
+    if shape == "exponential":
+        return f"{mean * decay / -np.expm1(-decay):.4g}*exp(-{decay / horizon:.4g}*t)"
+    if shape == "stepped":
+        lengths = rng.uniform(1, 3, rng.integers(2, 5))
+        rates = np.sort(rng.random(len(lengths)) ** 2)[::-1]
+        rates *= mean / np.average(rates, weights=lengths)
+        ends = horizon * lengths.cumsum() / lengths.sum()
+        return "P|" + ":".join(f"{e:.4g},{r:.4g}" for e, r in zip(ends, rates, strict=True))
+    return f"{mean:.4g}"
