@@ -2,13 +2,12 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from fpopt import Problem
+from studies.study import Row, read
 
-Case = dict[str, Any]  # A problem's fields, and labels such as its shape
 FIELDS = ("demand", "horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost")
 SHAPES = ("constant", "linear", "quadratic", "exponential", "stepped")
 STANDARD = Problem(
@@ -32,11 +31,11 @@ WIDE = Ranges(demand=(10, 500), lead_share=0.2, setup=50)
 PLANNER = Ranges(demand=(15, 250), lead_share=0.12, setup=20)
 
 
-def problem_of(case: Case) -> Problem:
+def problem_of(case: Row) -> Problem:
     return Problem(**{name: case[name] for name in FIELDS}, unit_cost=1)
 
 
-def table_4_1() -> list[Case]:
+def table_4_1() -> list[Row]:
     cases = []
     for horizon, lead, b, setup in itertools.product((10, 20), (0.25, 0.5), (5, 20), (0, 10)):
         rates = ("4", f"{8 / horizon}*({horizon}-t)", f"6-6*t^2/{horizon**2}")
@@ -46,23 +45,24 @@ def table_4_1() -> list[Case]:
     return cases
 
 
-def table_3_2() -> list[Case]:
-    from fpopt import reproduce
+def table_3_2() -> list[Row]:
+    rows = read("table-3-2")[list("HLhbK")].to_numpy().tolist()
+    return [{"shape": "constant"} | dict(zip(FIELDS, ("4", *row), strict=True)) for row in rows]
 
-    rows = reproduce("3-2", replications=2)["table-3-2"].table.to_dict("records")
-    return [
-        {"shape": "constant"} | dict(zip(FIELDS, ("4", *map(row.get, "HLhbK")), strict=True))
-        for row in rows
+
+def thesis_cases() -> list[Row]:
+    return [{"set": "table-4-1"} | case for case in table_4_1()] + [
+        {"set": "table-3-2"} | case for case in table_3_2()
     ]
 
 
-def random_cases(count: int, seed: int, ranges: Ranges) -> list[Case]:
+def random_cases(count: int, seed: int, ranges: Ranges) -> list[Row]:
     return [
         _random_case(np.random.default_rng([seed, i]), SHAPES[i % 5], ranges) for i in range(count)
     ]
 
 
-def _random_case(rng: np.random.Generator, shape: str, ranges: Ranges) -> Case:
+def _random_case(rng: np.random.Generator, shape: str, ranges: Ranges) -> Row:
     def between(low: float, high: float) -> float:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
