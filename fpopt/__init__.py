@@ -4,6 +4,8 @@ The names below are the whole public interface; modules that begin with an under
 """
 
 from fpopt._analyses.compare import compare
+from fpopt._analyses.history.read import History, read_history
+from fpopt._analyses.plan import plan
 from fpopt._analyses.power import PowerApproximation, fit_power
 from fpopt._analyses.reproduce import Reproduction, reproduce
 from fpopt._analyses.tune import Tuning, tune
@@ -32,6 +34,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Exponential",
+    "History",
     "InputError",
     "LastTimeBuy",
     "LevelTable",
@@ -57,6 +60,8 @@ __all__ = [
     "evaluate",
     "fit_power",
     "lot_sizes",
+    "plan",
+    "read_history",
     "replay",
     "reproduce",
     "simulate",

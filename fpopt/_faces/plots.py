@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fpopt._analyses.forecast import Forecast
 from fpopt._analyses.tune import Tuning
 from fpopt._engines.breakdown import PARTS
 from fpopt._engines.replay import Replay
@@ -104,4 +105,24 @@ def tuning_curve(tuning: Tuning) -> Figure:
         axes.set(xscale="log", xlabel="Adjustment a", ylabel="Expected cost")
         axes.xaxis.set_major_formatter("{x:g}")
         figure.legend(loc="outside right upper")
+    return figure
+
+
+def part_plan(
+    sold: Any, period: str, fit: Forecast, problem: Problem, policy: LevelTable
+) -> Figure:
+    """`sold` is the part's row of a history."""
+    with canvas(ncols=2, figsize=(9, 3.6)) as (figure, (past, future)):
+        past.bar(np.arange(-len(sold), 0) + 0.5, sold, color="0.7", label="Sales")
+        first = sold.notna().argmax() - len(sold)
+        for times, style, label in [
+            (np.linspace(first, 0, 200), "-", "Fitted rate"),
+            (np.linspace(0, problem.horizon, 200), ":", "Carried forward"),
+        ]:
+            past.plot(times, fit.rate * np.exp(-fit.decay * times), "C1", ls=style, label=label)
+        draw_levels(future, problem, {"Optimal": policy})
+        past.set(xlabel=f"{period.capitalize()}s from today", ylabel=f"Units a {period}")
+        future.set(xlabel=past.get_xlabel())
+        figure.suptitle(str(sold.name), parse_math=False)
+        figure.legend(loc="outside lower center", ncols=5)
     return figure

@@ -1,0 +1,132 @@
+"""A table's quantities as a matrix of parts by periods, from either layout."""
+
+import math
+
+import numpy as np
+
+from fpopt._analyses.history.numerals import is_unknown
+from fpopt._analyses.history.table import Part, Row, Table
+from fpopt._analyses.history.timeline import Timeline
+from fpopt._support.compiled import Floats
+from fpopt._support.errors import InputError, shown
+
+MAX_PARTS = 200_000
+MAX_ENTRIES = 50_000_000
+_LARGEST_SALE = 1e9
+
+
+def from_columns(table: Table, timeline: Timeline, blank: str | None) -> tuple[list[Part], Floats]:
+    """One row a part, one column a period."""
+    places = _places(table, timeline)
+    sales = _zeros(len(table.rows), timeline)
+    is_blank = np.ones(sales.shape, dtype=bool)
+    parts = [Part(cells[table.columns["part"].index], number) for number, cells in table.rows]
+    for part, row, sold, blanks in zip(parts, table.rows, sales, is_blank, strict=True):
+        table.read_values(part, row)
+        for column, place in places.items():
+            if row[1][column]:
+                sold[place] += _quantity(table, part, row, column)
+                blanks[place] = False
+    kept = [i for i, part in enumerate(parts) if not _is_total(table, part, sales[i], sales)]
+    parts, sales, is_blank = [parts[i] for i in kept], sales[kept], is_blank[kept]
+    if is_blank.any() and _blank_means(table, blank, (sales == 0) & ~is_blank) == "missing":
+        sales[is_blank] = np.nan
+    first: dict[str, Part] = {}
+    for part in parts:
+        if (twin := first.setdefault(part.name, part)) is not part and part.name:
+            part.notes.append(f"also in row {twin.row}, and planned apart")
+            twin.notes.append(f"also in row {part.row}, and planned apart")
+    return parts, sales
+
+
+def from_sales(table: Table, timeline: Timeline, blank: str | None) -> tuple[list[Part], Floats]:
+    """One row a sale. A period with no row had no sale."""
+    name, date, quantity = (table.columns[field].index for field in ("part", "date", "quantity"))
+    rows = [
+        row for row in table.rows if row[1][date] or not _may_be_total(table, row[1][name], row[0])
+    ]
+    first_rows = {cells[name]: number for number, cells in reversed(rows)}
+    parts = [Part(*each) for each in sorted(first_rows.items())]
+    index = {part.name: i for i, part in enumerate(parts)}
+    sales = _zeros(len(parts), timeline)
+    is_missing = False
+    if any(not cells[quantity] for _, cells in rows):
+        zeros = np.array([table.number(cells[quantity]) == 0 for _, cells in rows])
+        is_missing = _blank_means(table, blank, zeros) == "missing"
+    # In order of time, so that a part's latest price stands.
+    for row in sorted(rows, key=lambda row: timeline.place.get(row[1][date], 0)):
+        number, cells = row
+        part, sold = parts[index[cells[name]]], sales[index[cells[name]]]
+        earlier = dict(part.values)
+        table.read_values(part, row)
+        if changed := [field for field, value in earlier.items() if part.values[field] != value]:
+            part.notes[:] = [f"{', '.join(changed)} differs between rows; took the latest"]
+        if (place := timeline.place.get(cells[date])) is None:
+            part.faults.append(f"row {number}: {shown(cells[date])} is not a date")
+        elif cells[quantity]:
+            sold[place] += _quantity(table, part, row, quantity)
+        elif is_missing:
+            sold[place] = np.nan
+    return parts, sales
+
+
+def _places(table: Table, timeline: Timeline) -> dict[int, int]:
+    """The period of each column. A column that is misread or repeated would bend every rate."""
+    labels = {i: table.header[i] for i in table.periods}
+    places = {i: timeline.place[label] for i, label in labels.items() if label in timeline.place}
+    inside = set(range(min(labels), max(labels))) - labels.keys()
+    has_gap = len(set(places.values())) <= max(places.values())
+    for i in (labels.keys() - places.keys()) | (inside if has_gap else set()):
+        if table.header[i]:
+            raise InputError(f"the column {shown(table.header[i])} is not a date; correct it")
+    seen: dict[object, int] = {}
+    for i, place in places.items():
+        if seen.setdefault(labels[i] if timeline.is_summed else place, i) != i:
+            raise InputError(f"the period {labels[i]} has two columns; remove or rename one")
+    return places
+
+
+def _zeros(parts: int, timeline: Timeline) -> Floats:
+    if parts > MAX_PARTS or parts * len(timeline.periods) > MAX_ENTRIES:
+        raise InputError(
+            f"the history has {parts:,} parts and {len(timeline.periods):,} periods; the limit is "
+            f"{MAX_PARTS:,} parts and {MAX_ENTRIES:,} parts times periods, so split it by part"
+        )
+    return np.zeros((parts, len(timeline.periods)))
+
+
+def _quantity(table: Table, part: Part, row: Row, column: int) -> float:
+    text = row[1][column]
+    value = table.number(text)
+    if value is not None and 0 <= value <= _LARGEST_SALE:
+        return value
+    if not is_unknown(text):
+        fault = f"{table.header[column]} is {shown(text)}; it must be a quantity, 0 or more"
+        part.faults.append(f"row {row[0]}: {fault}")
+    return math.nan
+
+
+def _blank_means(table: Table, blank: str | None, is_written_zero: np.ndarray) -> str:
+    if blank is None and not is_written_zero.any():
+        raise InputError(
+            f"{table.name} has blank periods and never a 0, so a blank could mean no sale or no "
+            "record; set --blank zero or --blank missing"
+        )
+    if blank is None:
+        table.notes.append("Zeros are written, so blanks are missing; --blank zero says otherwise.")
+    return blank or "missing"
+
+
+def _is_total(table: Table, part: Part, sold: Floats, sales: Floats) -> bool:
+    """A row that is not named like a part, and that is the sum of the others."""
+    if part.name and "total" not in part.name.lower():
+        return False
+    adds_up = sold.any() and np.allclose(2 * np.nan_to_num(sold), np.nansum(sales, axis=0))
+    return bool(adds_up) and _may_be_total(table, part.name, part.row)
+
+
+def _may_be_total(table: Table, name: str, row: int) -> bool:
+    if name and "total" not in name.lower():
+        return False
+    table.notes.append(f"Skipped row {row}, a total.")
+    return True
