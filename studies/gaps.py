@@ -10,7 +10,7 @@ from studies.problems import PLANNER, WIDE, problem_of, random_cases, thesis_cas
 from studies.study import Row, Study, read
 
 TOLERANCE = 1e-5
-RANDOM_SEED, HOLDOUT_SEED = 2013, 2026  # The rule of thumb was designed on seeds 1 to 3.
+RANDOM_SEED, HOLDOUT_SEED = 2013, 2027  # The rule of thumb was designed on seeds 1 to 3 and 2026.
 HEURISTICS: dict[str, Any] = {
     "h1_text": fpopt.LookAhead(),
     "h1_tables": fpopt.LookAhead(reading="tables"),

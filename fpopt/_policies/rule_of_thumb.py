@@ -27,8 +27,8 @@ from fpopt._support.compiled import Floats
 
 # The rule's three constants, chosen once on synthetic problems.
 _LEAD_TIMES_SAVED = 0.5  # How much sooner a unit ordered now comes than one ordered at need
-_SAFETY_STOCK_KEPT = 0.5  # The share of it that is still there when the next lot takes over
-_MISMATCH = 0.4  # A last lot q misses its demand, at this times √(q K · cost of a spare unit)
+_SAFETY_STOCK_KEPT = 0.5  # The share of it that each later lot carries, and the last leaves over
+_MISMATCH = 1 / 3  # A last lot q misses its demand, at this times √(q K · cost of a spare unit)
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,8 @@ class _Outlook:
         area = problem._rate.area(times)
         self.time_left = times[-1] - times
         self.one_lot = self.demand[-1] * self.time_left - (area[-1] - area)  # Its stock × time
+        after_last_demand = np.interp(self.demand[-1] - 1, self.demand, self.time_left)
+        self.stranded = self.overage + h * after_last_demand  # The cost of a unit never needed
         self.after_deadline = 0.0
         if 0 < problem._deadline < problem._end:
             y = self.positions(problem._deadline)
@@ -94,8 +96,11 @@ class _Outlook:
         highest = poisson.ceiling(float(p.demand_between(t, p.horizon)))
         return np.arange(-int(lowest), highest + 1.0)
 
-    def later_orders(self, covered: Floats, safety_cost: float) -> Floats:
-        """The cost of the demand beyond a cumulative `covered`, less the next order's K."""
+    def later_orders(self, covered: Floats, safety_cost: float, exposed: Floats) -> Floats:
+        """The cost of the demand beyond a cumulative `covered`, less the next order's K.
+
+        `exposed` is the lead-time demand, which adds to the last lot's uncertainty.
+        """
         setup, h = self.problem.setup_cost, self.carrying
         clock = self.clock[-1] - np.interp(covered, self.demand, self.clock)
         cost = safety_cost * clock + self.after_deadline
@@ -106,7 +111,7 @@ class _Outlook:
             excess = clock**2 / 2 - np.interp(covered, self.demand, self.one_lot)
             cost += (orders - 1) * setup + h * (clock**2 / 2 - excess / orders) / orders
             lasts = np.interp(covered, self.demand, self.time_left) / orders
-            cost += _MISMATCH * np.sqrt(lot * setup * (self.overage + h * lasts))
+            cost += _MISMATCH * np.sqrt((lot + exposed) * setup * (self.overage + h * lasts))
         return cost
 
 
@@ -135,8 +140,8 @@ class _Sheet:
 
         kept = _SAFETY_STOCK_KEPT * max(self.base - lead_demand, 0)
         covered = p._rate.cumulative(t) + np.maximum(self.y - kept, lead_demand)
-        later = outlook.later_orders(covered, safety_cost)
-        followed = self.owning + p.setup_cost * self.runs_out + later
+        later = outlook.later_orders(covered, safety_cost, lead_demand * self.runs_out)
+        followed = self.owning + (p.setup_cost + kept * outlook.stranded) * self.runs_out + later
         if outlook.after_deadline:  # No order can follow a lot that outlasts the supplier.
             followed[covered > outlook.demand[-1]] = np.inf
         self.cost = np.where(self.y < self.base, np.inf, np.minimum(followed, self.as_last))
