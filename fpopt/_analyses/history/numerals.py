@@ -1,6 +1,7 @@
 """Numbers as people write them: 1,234.5, 1.234,5, £12, 2%, (3) and a dash for nothing."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from fpopt._support.errors import InputError
@@ -49,6 +50,7 @@ def read_number(text: str, decimal: str | None) -> float | None:
 
 
 def _bare(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
     if re.search(r"\d\s+(?!\d{3}(\D|$))\d", text):  # Two numbers, not one with spaced thousands
         return text
     bare = _DECORATION.sub("", re.sub("[−–—]", "-", text)).removesuffix("%")

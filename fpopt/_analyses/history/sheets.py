@@ -86,6 +86,7 @@ def _from_text(name: str, data: bytes, encoding: str | None) -> Sheet:
     text, notes = None if encoding else unicode_text(data), []
     if text is None:
         if not encoding:
+            _check_not_mixed(name, data)
             encoding = _code_page(data)
             notes.append(f"Read as {encoding}; if accents look wrong, set --encoding.")
         try:
@@ -108,6 +109,15 @@ def _from_text(name: str, data: bytes, encoding: str | None) -> Sheet:
         if any("\n" in cell and cell.count(delimiter) >= len(rows[0][1]) > 1 for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is never closed; close or remove it")
     return Sheet(name, rows, "." if delimiter == "," else None, notes)
+
+
+def _check_not_mixed(name: str, data: bytes) -> None:
+    """Read in a code page, UTF-8 with one stray byte would lose every accent."""
+    text = data.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    if len(re.findall("[^\0-\x7f]", text)) > 3 * broken > 0:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{name} is in UTF-8 but for row {row}; retype it, or set --encoding")
 
 
 def _code_page(data: bytes) -> str:

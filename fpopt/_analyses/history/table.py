@@ -85,7 +85,9 @@ class Table:
             cells = cells + [""] * (width - len(cells))
             label = cells[part] or next(filter(None, cells))
             ended = (ended or number > before + 1) and cells.count("") == len(cells) - 1
-            is_remark = cells.count("") == len(cells) - 1 and re.search(": |^[#*]", label)
+            is_remark = cells.count("") == len(cells) - 1 and re.search(
+                ": |^[#*`=-]{2}|^[#*] ", label
+            )
             is_dated = "date" in self.columns and cells[self.columns["date"].index][-1:].isdigit()
             if (_TOTAL.fullmatch(label) and not is_dated) or is_remark or (ended and " " in label):
                 skipped.append(f"{number} ({shown(label)})")
