@@ -1,5 +1,6 @@
 """Figures of results. None touches pyplot's global state."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from fpopt._analyses.forecast import Forecast
 from fpopt._analyses.tune import Tuning
 from fpopt._engines.breakdown import PARTS
 from fpopt._engines.replay import Replay
+from fpopt._engines.simulate import Simulation
 from fpopt._model.problem import Problem
 from fpopt._policies.decisions import LevelTable
 from fpopt._support.files import FilePath, replacing
@@ -23,8 +25,14 @@ _STYLE = "fpopt.figures"
 
 
 def save(figure: Figure, path: FilePath) -> None:
-    with matplotlib.style.context(_STYLE), replacing(path) as scratch:
-        figure.savefig(scratch, format=Path(path).suffix[1:].lower())
+    with replacing(path) as scratch:
+        scratch.write_bytes(rendered(figure, Path(path).suffix[1:].lower()))
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    with matplotlib.style.context(_STYLE):
+        figure.savefig(file := io.BytesIO(), format=kind)
+    return file.getvalue()
 
 
 @contextmanager
@@ -32,6 +40,15 @@ def canvas(**layout: Any) -> Iterator[tuple[Figure, Any]]:
     with matplotlib.style.context(_STYLE):
         figure = Figure(figsize=layout.pop("figsize", None))
         yield figure, figure.subplots(**layout)
+
+
+def rate(problem: Problem) -> Figure:
+    with canvas(figsize=(3.2, 1.5)) as (figure, axes):
+        times = np.linspace(0, problem.horizon, 801)
+        axes.plot(times, problem.rate(times))
+        axes.set(xlabel="Time", ylabel="λ(t)", ylim=(0, 1.1 * problem._rate.peak or 1))
+        axes.set_title(f"Expected demand {problem.expected_demand:,.1f}")
+    return figure
 
 
 def levels(problem: Problem, tables: Mapping[str, LevelTable]) -> Figure:
@@ -75,6 +92,16 @@ def cost_parts(rows: Sequence[Mapping[str, Any]]) -> Figure:
         axes.set(xlabel="Expected cost", xlim=(None, 1.14 * left.max() or 1))
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
+        figure.legend(loc="outside right upper")
+    return figure
+
+
+def cost_histogram(runs: Mapping[str, Simulation]) -> Figure:
+    with canvas() as (figure, axes):
+        edges = np.histogram_bin_edges(np.concatenate([run.costs for run in runs.values()]), 60)
+        for name, run in runs.items():
+            axes.hist(run.costs, edges.tolist(), alpha=0.55, label=name)
+        axes.set(xlabel="Cost of a replication", ylabel="Replications")
         figure.legend(loc="outside right upper")
     return figure
 

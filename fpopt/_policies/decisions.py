@@ -67,10 +67,7 @@ class LevelTable:
 
     def save(self, path: FilePath) -> None:
         """Write the table as CSV, with a blank where a level is −inf."""
-        rows = self._intervals()
-        lines = [",".join(rows[0])]
-        lines += [",".join("" if v == NEVER else repr(v) for v in row.values()) for row in rows]
-        write_text(path, "\n".join(lines) + "\n")
+        write_text(path, self._csv_text())
 
     @classmethod
     def load(cls, path: FilePath) -> "LevelTable":
@@ -82,6 +79,12 @@ class LevelTable:
 
     def __repr__(self) -> str:
         return f"<LevelTable of {len(self._rows)} rows>"
+
+    def _csv_text(self) -> str:
+        rows = self._intervals()
+        lines = [",".join(rows[0])]
+        lines += [",".join("" if v == NEVER else repr(v) for v in row.values()) for row in rows]
+        return "\n".join(lines) + "\n"
 
     def _column(self, column: int) -> Staircase:
         return Staircase(self._rows[:, 0], self._rows[:, column])

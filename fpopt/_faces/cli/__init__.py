@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fpopt
-from fpopt._faces.cli import compare, plan, reproduce, simulate, solve, tune, verify
+from fpopt._faces.cli import app, compare, plan, reproduce, simulate, solve, tune, verify
 from fpopt._faces.cli.progress import reporting
 
 # Plain help and errors: rich's boxes would wrap a message in the middle of a name.
@@ -26,6 +26,7 @@ for _command in (
     reproduce.reproduce,
     verify.verify,
     plan.plan,
+    app.app,
 ):
     _app.command()(_command)
 

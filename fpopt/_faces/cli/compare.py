@@ -5,9 +5,10 @@ from typing import Annotated
 
 from fpopt._analyses.compare import comparison_rows
 from fpopt._engines.breakdown import PARTS
+from fpopt._faces.catalogue import Catalogue
 from fpopt._faces.cli.options import AsJson, Tolerance, plot_option, problem_flags, with_flags
 from fpopt._faces.cli.output import decimals_for, fixed, print_json, print_table
-from fpopt._faces.cli.policies import Catalogue, PolicyNames, policy_flags
+from fpopt._faces.cli.policies import PolicyNames, policy_flags
 from fpopt._model.problem import Problem
 
 

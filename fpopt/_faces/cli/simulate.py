@@ -8,6 +8,7 @@ from typing import Annotated
 import fpopt
 from fpopt._engines.breakdown import actual_rate
 from fpopt._engines.simulate import check_sample
+from fpopt._faces.catalogue import Catalogue
 from fpopt._faces.cli.options import (
     AsJson,
     Jobs,
@@ -18,7 +19,7 @@ from fpopt._faces.cli.options import (
     with_flags,
 )
 from fpopt._faces.cli.output import decimals_for, fixed, print_json, print_table
-from fpopt._faces.cli.policies import Catalogue, PolicyNames, policy_flags
+from fpopt._faces.cli.policies import PolicyNames, policy_flags
 
 
 @with_flags(problem=problem_flags, catalogue=policy_flags)

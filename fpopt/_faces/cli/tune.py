@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import fpopt
 from fpopt._analyses.tune import BOUNDS
+from fpopt._faces.catalogue import Catalogue
 from fpopt._faces.cli.options import (
     AsJson,
     Jobs,
@@ -17,7 +18,7 @@ from fpopt._faces.cli.options import (
     with_flags,
 )
 from fpopt._faces.cli.output import decimals_for, fixed, print_json, print_table
-from fpopt._faces.cli.policies import Catalogue, policy_flags
+from fpopt._faces.cli.policies import policy_flags
 
 
 @with_flags(problem=problem_flags, catalogue=policy_flags)

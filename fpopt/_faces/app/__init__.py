@@ -1,0 +1,1 @@
+"""The browser workbench. `page.py` is the script that Streamlit runs."""
