@@ -37,9 +37,8 @@ def messages(place: Any = None) -> Iterator[None]:
 def table(rows: pd.DataFrame, name: str, shown: Mapping[str, str], decimals: int = 2) -> None:
     """The `shown` columns under their headings, and all of them to download."""
     view = rows[list(shown)].rename(columns=shown)
-    styled = view.style.format(
-        lambda v: f"{v:z,.{decimals}f}" if isinstance(v, float) else v, na_rep="–"
-    )
+    forms = dict.fromkeys(view.select_dtypes(float), f"{{:z,.{decimals}f}}")
+    styled = view.style.format(forms | {"Fill rate": "{:.2%}"}, na_rep="–")
     st.table(styled, hide_index=True, height="content" if len(rows) < 13 else 420)
     download(f"Download {name}.csv", spreadsheet.csv_text(rows), f"{name}.csv")
 
@@ -53,4 +52,5 @@ def figure(drawing: Figure, name: str) -> None:
 
 
 def download(label: str, content: Any, file_name: str) -> None:
-    st.download_button(label, content, file_name, key=file_name, on_click="ignore", type="tertiary")
+    look: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"}
+    st.download_button(label, content, file_name, key=file_name, on_click="ignore", **look)

@@ -27,7 +27,7 @@ def comparison(setting: Setting) -> None:
     )
     columns = {"policy": "Policy", "cost": "Cost", "gap_percent": "Gap %"} | _PARTS
     columns |= {"disposal": "Disposal"} if problem.disposal_cost else {}
-    display.table(rows, "comparison", columns | {"orders": "Orders", "fill_rate": "Fill rate"}, 3)
+    display.table(rows, "comparison", columns | {"orders": "Orders", "fill_rate": "Fill rate"})
     for row in rows[rows.cost.isna()].itertuples():
         st.text(f"{row.policy} does not apply: {row.note}")
 
@@ -62,18 +62,18 @@ def simulation(setting: Setting) -> None:
     )
     columns = {"policy": "Policy", "mean": "Mean cost", "lower": "95% from", "upper": "to"}
     columns |= {"excess": "Above optimal", "excess_half_width": "±", "fill_rate": "Fill rate"}
-    display.table(rows.set_axis(list(columns), axis=1), "simulation", columns, 3)
+    display.table(rows.set_axis(list(columns), axis=1), "simulation", columns)
 
     left, right = st.columns(2)
     with left:
         display.figure(plots.cost_histogram(runs), "histogram")
+    with right:
         number = st.number_input("Replication", 1, replications)
         path = runs[name].replay(number - 1)
         st.text(f"Cost {path.cost:,.2f}. Backlog bought at the end: {path.settled:,}.")
+        display.figure(plots.stock_path(path, f"{name}, replication {number:,}"), "path")
         orders = pd.DataFrame(path.orders, columns=["time", "quantity"])
         display.table(orders, "orders", {"time": "Ordered at", "quantity": "Quantity"}, 3)
-    with right:
-        display.figure(plots.stock_path(path, f"{name}, replication {number:,}"), "path")
 
 
 def tuning(setting: Setting) -> None:
