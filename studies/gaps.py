@@ -18,6 +18,15 @@ HEURISTICS: dict[str, Any] = {
     "h2_tables": fpopt.Myopic(reading="tables"),
 }
 POLICIES = {"rule": fpopt.RuleOfThumb(), **HEURISTICS}
+NAMES = {
+    "optimal": "Optimal",
+    "rule": "Rule of thumb",
+    "h1_text": "Heuristic 1, text",
+    "h1_tables": "Heuristic 1, tables",
+    "h2_text": "Heuristic 2, text",
+    "h2_tables": "Heuristic 2, tables",
+    "single_buy": "Last-time buy",
+}
 PARTS = ("setup", "purchase", "holding", "backorder")
 # Dimensionless, as functions of a problem or of a table of them. Each is used as its logarithm.
 FACTORS = {

@@ -1,0 +1,6 @@
+"""python -m studies.figures: draw every figure into out/figures."""
+
+from studies.figures import draw_all
+from studies.study import ROOT
+
+draw_all(ROOT / "out" / "figures")

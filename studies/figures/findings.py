@@ -1,0 +1,88 @@
+"""Figures of what the studies found."""
+
+import warnings
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import fpopt
+from studies.adjustment import FITTED, refitted
+from studies.gaps import HEURISTICS, NAMES, POLICIES
+from studies.problems import FALLING, STANDARD
+from studies.study import read
+
+_COLOURS = {"rule": "C2", "h1_text": "C1", "h1_tables": "C3", "h2_text": "C0", "h2_tables": "C5"}
+
+
+def levels(figure: Figure) -> None:
+    figure.set_size_inches(7, 2.7)
+    times = np.linspace(0, FALLING.horizon - FALLING.lead_time, 2000, endpoint=False)
+    optimal = fpopt.solve(FALLING).policy
+    names = ("h1_text", "h1_tables", "rule")
+    for axes, name in zip(figure.subplots(1, 3, sharey=True), names, strict=True):
+        for table, colour in [(optimal, "k"), (POLICIES[name].decisions(FALLING), _COLOURS[name])]:
+            s, up_to = table.reorder_level(times), table.order_up_to(times)
+            axes.plot(times, np.where(np.isfinite(s), up_to, np.nan), color=colour, linewidth=1.1)
+            axes.plot(times, s, "--", color=colour, linewidth=1.1)
+        axes.set(xlabel="Time", title=NAMES[name], ylim=(-6, None))
+    first = figure.axes[0]
+    first.set_ylabel("Inventory position")
+    figure.legend(
+        first.lines[:2], ["Optimal S(t)", "Optimal s(t)"], loc="outside lower center", ncols=2
+    )
+
+
+def gaps(figure: Figure) -> None:
+    figure.set_size_inches(7, 2.9)
+    table = read("gaps")
+    panels = {"table-4-1": "The thesis's {} cases", "random": "{:,} synthetic problems"}
+    for axes, (name, title) in zip(figure.subplots(1, 2, sharey=True), panels.items(), strict=True):
+        rows = table[table.set == name]
+        for policy, colour in _COLOURS.items():
+            style = "--" if "tables" in policy else "-"
+            axes.ecdf(rows[policy].clip(lower=1e-3), color=colour, ls=style, label=NAMES[policy])
+        axes.set(xscale="log", xlim=(0.007, 700), title=title.format(len(rows)))
+        axes.set_xlabel("Cost above the optimum")
+        axes.xaxis.set_major_formatter("{x:g}%")
+    figure.axes[0].set_ylabel("Share of problems within it")
+    handles = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=5, columnspacing=0.9, fontsize=8)
+
+
+def adjustment(figure: Figure) -> None:
+    axes = figure.subplots()
+    for problem, label in [(STANDARD, "Constant, K = 0"), (FALLING, "Falling, K = 10")]:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            curve = fpopt.tune(problem, HEURISTICS["h1_text"], method="exact").curve
+        axes.plot(curve.adjustment, 100 * (curve.cost / fpopt.solve(problem).cost - 1), label=label)
+    axes.set(xscale="log", xlabel="Adjustment a", ylabel="Cost above the optimum, %", ylim=(0, 25))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.legend(loc="upper right")
+
+
+def regression(figure: Figure) -> None:
+    axes, table = figure.subplots(), read("tuned").assign(unit_cost=1.0)
+    table = table.assign(predicted=refitted().predict(table)).query("is_interior")
+    for rows, marker, label in [
+        (table[table.case < FITTED], ".", "Fitted"),
+        (table[table.case >= FITTED], "+", "Left out"),
+    ]:
+        axes.loglog(rows.predicted, rows.adjustment, marker, markersize=4, alpha=0.7, label=label)
+    axes.axline((1, 1), (10, 10), color="0.3", linewidth=0.8)
+    axes.set(xlabel="Predicted a", ylabel="Best a")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.legend(loc="upper left")
+
+
+def convergence(figure: Figure) -> None:
+    axes, table = figure.subplots(), read("convergence")
+    gridded, solved = (table[table.method == method] for method in ("gridded", "solve"))
+    axes.loglog(gridded.steps, gridded.error, "s-", markersize=3, label="Orders on a grid")
+    axes.loglog(solved.steps, solved.estimate, "^--", markersize=3, label="Solver's estimate")
+    axes.loglog(solved.steps, solved.error, "o-", markersize=3, label="Solver's error")
+    axes.set(xlabel="Time steps", ylabel="Relative error")
+    figure.legend(loc="outside lower center", ncols=2, columnspacing=1)
+
+
+FIGURES = [levels, gaps, adjustment, regression, convergence]

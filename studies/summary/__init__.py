@@ -1,0 +1,1 @@
+"""The results as the paper and the docs quote them."""

@@ -1,0 +1,81 @@
+"""The single figures that the paper's sentences quote."""
+
+from typing import Any
+
+from studies.adjustment import FITTED, LEFT_OUT
+from studies.gaps import POLICIES
+from studies.problems import FALLING, PLANNER, WIDE
+from studies.study import read
+from studies.summary.tables import shown
+
+
+def numbers() -> dict[str, Any]:
+    gaps, holdout, power = read("gaps"), read("holdout"), read("power").iloc[0]
+    thesis, random = (gaps[gaps.set == name] for name in ("table-4-1", "random"))
+    free = thesis.query("shape == 'constant' and setup_cost == 0")
+    by_shape = thesis.pivot(
+        index=["horizon", "lead_time", "backorder_cost", "setup_cost"],
+        columns="shape",
+        values="optimum",
+    )
+    cheaper = by_shape[["linear", "quadratic"]].lt(by_shape.constant, axis=0)
+    one, two, three, four = (read(f"table-3-{n}") for n in range(1, 5))
+    below = one.computed_thm_cost - one.published_thm_cost
+    backtest = read("backtest").query("group == 'all'").set_index("policy")
+    plan, convergence = backtest.loc["optimal"], read("convergence")
+    solved, gridded = (convergence[convergence.method == m] for m in ("solve", "gridded"))
+    forecast = read("forecast").groupby("multiple").mean()
+    measured = {
+        "free_mean": free.h1_tables.mean(),
+        "free_worst": free.h1_tables.max(),
+        "holdout_mean": holdout.rule.mean(),
+        "holdout_worst": holdout.rule.max(),
+        "thm_least": below.min(),
+        "thm_most": below.max(),
+        "spearman": two.published_a.corr(two.computed_a, method="spearman"),
+        "a_ratio": (two.computed_a / two.published_a).median(),
+        "a_extra": two.extra_cost_percent.median(),
+        "coefficient_difference": three.difference.abs().max(),
+        "power_r_squared": power.r_squared,
+        "optimum": read("checks").set_index("name").reference["simulation"],
+        "cost_ratio": plan.realised_cost / plan.predicted_cost,
+        "single_ratio": backtest.realised_cost["single_buy"] / plan.realised_cost,
+    }
+    for name in (*POLICIES, "single_buy"):
+        measured |= {f"{name}_mean": thesis[name].mean(), f"{name}_worst": thesis[name].max()}
+        measured[f"{name}_median"] = random[name].median()
+    for name in ("optimal", "rule", "h1_text"):
+        measured[f"{name}_doubled"] = forecast[name].iloc[-1]
+    counts = {
+        "thesis_cases": len(thesis),
+        "scenarios": len(two),
+        "random_cases": len(random),
+        "holdout_cases": len(holdout),
+        "free_cases": len(free),
+        "falling_cases": cheaper.size,
+        "falling_cheaper": cheaper.sum().sum(),
+        "table_3_4_matches": (four.verdict != "differs").sum(),
+        "fitted": FITTED,
+        "interior": power.observations,
+        "left_out": LEFT_OUT,
+        "solver_steps": solved.steps.iloc[0],
+        "grid_steps": gridded.steps.iloc[-1],
+    } | {name: plan[name] for name in ("parts", "fitted_periods", "horizon")}
+    settings = {
+        name: plan[name]
+        for name in ("lead_time", "unit_cost", "holding_cost", "backorder_cost", "setup_cost")
+    }
+    return (
+        {name: shown(value) for name, value in measured.items()}
+        | {name: f"{int(value):,}" for name, value in counts.items()}
+        | {"assumed": {name: f"{value:g}" for name, value in settings.items()}}
+        | {
+            "solver_error": f"{100 * solved.error.iloc[0]:.1g}",
+            "grid_error": f"{100 * gridded.error.iloc[-1]:.1g}",
+        }
+        | {
+            "wide": vars(WIDE),
+            "planner": vars(PLANNER),
+            "example": {n: v for n, v in vars(FALLING).items() if n[0] != "_"},
+        }
+    )

@@ -1,0 +1,113 @@
+"""The results as tables of text."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from studies.adjustment import LEFT_OUT
+from studies.gaps import NAMES, PARTS, POLICIES
+from studies.study import read
+
+Cells = list[list[str]]  # The first row is the header.
+_SETS = {"table-4-1": "Table 4-1", "table-3-2": "Table 3-2", "random": "Synthetic"}
+
+
+def shown(value: float) -> str:
+    """Three significant digits from 1 up, and two decimals below."""
+    return f"{value:z,.{2 if abs(value) < 10 else 1 if abs(value) < 100 else 0}f}".replace("-", "−")
+
+
+def _cells(table: pd.DataFrame, corner: str, form: Callable[[Any], str] = shown) -> Cells:
+    rows = [[NAMES.get(name, str(name)), *map(form, row)] for name, row in table.iterrows()]
+    return [[corner, *(NAMES.get(name, str(name)) for name in table)], *rows]
+
+
+def _gaps(statistics: dict[str, str], sets: dict[str, str]) -> Cells:
+    groups = read("gaps").groupby("set")[[*POLICIES, "single_buy"]]
+    columns = {
+        f"{title}, {word}": groups.agg(statistic).loc[name]
+        for name, title in sets.items()
+        for statistic, word in statistics.items()
+    }
+    return _cells(pd.DataFrame(columns), "Gap, %")
+
+
+def tables() -> dict[str, Cells]:
+    gaps, factors = read("gaps"), read("factors")
+    thesis = gaps[gaps.set == "table-4-1"]
+    parts = {
+        part.capitalize(): {n: thesis[f"{n}_{part}"].mean() for n in POLICIES} for part in PARTS
+    }
+    slopes = factors.pivot(index="policy", columns="term", values="coefficient")
+    slopes = slopes.loc[factors.policy.unique(), factors.term.unique()[1:]]
+    ways = {"no_a": "No a", "equation_46": "Eq. 46", "best_a": "Best a"}
+    tuned = read("adjustment").query("set == 'table-4-1'").groupby("policy", sort=False)[list(ways)]
+    left_out = read("tuned").tail(LEFT_OUT).assign(Refitted=read("refitted").refitted.to_numpy())
+    left_out = left_out.rename(columns=ways)[["No a", "Eq. 46", "Refitted", "Best a"]]
+    forecast = read("forecast").drop(columns="case").groupby("multiple").mean().T
+    three = read("table-3-1").set_index("variation")
+    three_columns = {"published_thm_cost": "THM, published", "computed_thm_cost": "THM, exact"}
+    three_columns |= {"published_a": "a, published", "computed_a": "a, computed"}
+    three_columns |= {"published_gap": "Gap %, published", "gap_at_published_a": "Gap %, exact"}
+    spread = {"mean": "mean", "max": "worst"}
+    return {
+        "headline": _gaps(spread, {"table-4-1": "Thesis's cases"}),
+        "gaps": _gaps({"mean": "mean", "median": "median", "max": "worst"}, _SETS),
+        "parts": _cells(pd.DataFrame(parts), "Excess, % of the optimum"),
+        "factors": _cells(
+            slopes.assign(**{"R²": factors.groupby("policy").r_squared.first()}), "Slope"
+        ),
+        "adjustment": _cells(tuned.mean().rename(columns=ways), "Mean gap, %"),
+        "refit": _cells(left_out.agg(["mean", "median", "max"]).rename(index=spread), "Gap, %"),
+        "forecast": _cells(forecast.rename(columns="× {:g}".format), "Mean gap, %"),
+        "table-3-1": _cells(
+            three[list(three_columns)].rename(columns=three_columns), "Variation", "{:.2f}".format
+        ),
+        "holdout": _holdout(),
+        "backtest": _backtest("all", "policy"),
+        "backtest-groups": _backtest("optimal", "group"),
+        "appendices": _appendices(),
+        "power": _cells(
+            read("power")
+            .set_index("term")[["coefficient", "standard_error"]]
+            .set_axis(["Coefficient", "Standard error"], axis=1),
+            "Term",
+        ),
+        "checks": [["Check", "Value", "Against", "Agrees"]]
+        + [
+            [row.name, f"{row.value:g}", f"{row.reference:g}", "yes" if row.agrees else "no"]
+            for row in read("checks").itertuples()
+        ],
+    }
+
+
+def _holdout() -> Cells:
+    table = read("holdout")
+    both = pd.concat([table, table.assign(shape="all")]).groupby("shape", sort=False).rule
+    columns = {"Mean": both.mean(), "95th percentile": both.quantile(0.95), "Worst": both.max()}
+    return _cells(pd.DataFrame(columns), "Gap, %")
+
+
+def _backtest(value: str, by: str) -> Cells:
+    table = read("backtest")
+    rows = table[table["group" if by == "policy" else "policy"] == value].set_index(by)
+    columns = {"Parts": rows.parts.astype(str)} if by == "group" else {}
+    for side in ("predicted", "realised"):
+        columns[f"Cost a part, {side}"] = (rows[f"{side}_cost"] / rows.parts).map("{:,.0f}".format)
+    for side in ("predicted", "realised"):
+        columns[f"Fill %, {side}"] = (
+            (100 * rows[f"{side}_fill"]).map("{:.0f}".format).replace("nan", "–")
+        )
+    return _cells(pd.DataFrame(columns), by.capitalize(), str)
+
+
+def _appendices() -> Cells:
+    rows = [["Appendix", "Rows", "Inside, as stated", "Inside, on constant demand"]]
+    for name, table in read("appendices").groupby("table"):
+        inside = [
+            str((table[column] != "differs").sum()) if table[column].notna().all() else "–"
+            for column in ("verdict", "constant_verdict")
+        ]
+        rows.append([name.removeprefix("appendix-"), str(len(table)), *inside])
+    return rows
