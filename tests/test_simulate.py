@@ -63,3 +63,9 @@ def test_a_wrong_forecast(policy):
 def test_replay_refuses_bad_times(times):
     with pytest.raises(InputError, match="demand_times"):
         replay(FALLING, Levels(1, 21), times)
+
+
+def test_any_replication_of_a_long_run_can_be_replayed():
+    run = simulate(FALLING, Levels(1, 21), 100_000, seed=3)
+    for index in (0, 4999, 5000, 79_999, 80_000, 99_999):
+        assert run.replay(index).cost == approx(run.costs[index])

@@ -1,7 +1,7 @@
 """Exact non-homogeneous Poisson arrivals: a unit-rate process, mapped through the inverse of N.
 
-Replications come in blocks, each with its own stream of the seed. A block's size depends on the
-expected demand alone, so neither the policy nor the number of workers changes any path.
+Replications come in blocks, each with its own stream of the seed. A block's size depends on its
+number and the expected demand alone, so neither the policy nor the workers change any path.
 """
 
 from typing import NamedTuple
@@ -22,8 +22,13 @@ class Paths(NamedTuple):
     offsets: Ints
 
 
-def block_size(rate: Rate) -> int:
-    return int(_DEMANDS_PER_BLOCK / (rate.total + 10))
+def blocks_of(rate: Rate, replications: int) -> list[range]:
+    """Small at first, so that a short run can be shared; then larger, for fewer handovers."""
+    size, start, blocks = int(_DEMANDS_PER_BLOCK / (rate.total + 10)), 0, list[range]()
+    while start < replications:
+        blocks.append(range(start, min(start + size * min(1 + len(blocks) // 16, 4), replications)))
+        start = blocks[-1].stop
+    return blocks
 
 
 def draw_paths(rate: Rate, seed: int, block: int, count: int) -> Paths:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from fpopt._engines.arrivals import block_size, draw_paths
+from fpopt._engines.arrivals import blocks_of, draw_paths
 from fpopt._engines.breakdown import TALLIES, Evaluation, actual_rate, priced
 from fpopt._engines.events import place_orders, play
 from fpopt._engines.replay import Replay, replay
@@ -64,9 +64,9 @@ class Simulation(Estimate):
         """One replication in full, counted from 0."""
         problem, policy, rate = self._run
         index = whole("replication", replication, 0, len(self.costs) - 1)
-        block, path = divmod(index, block_size(rate))
-        times, offsets = draw_paths(rate, self.seed, block, path + 1)
-        return replay(problem, policy, times[offsets[path] :].clip(max=problem.horizon))
+        blocks = blocks_of(rate, index + 1)
+        times, offsets = draw_paths(rate, self.seed, len(blocks) - 1, len(blocks[-1]))
+        return replay(problem, policy, times[offsets[-2] :].clip(max=problem.horizon))
 
 
 def simulate(
@@ -99,12 +99,12 @@ def common_costs(
     n_jobs: int | None,
 ) -> tuple[Floats, Floats]:
     """Each policy's cost on each of the same paths, and the sum of its tallies."""
-    size = block_size(rate)
-    blocks = [(i // size, min(size, replications - i)) for i in range(0, replications, size)]
+    blocks = blocks_of(rate, replications)
     task = functools.partial(_run_block, problem, decisions, rate, seed)
     costs, totals = np.empty((len(decisions), replications)), np.zeros((len(decisions), TALLIES))
-    for block, (played, tallies) in enumerate(in_parallel(task, blocks, n_jobs, "Simulating")):
-        costs[:, block * size : (block + 1) * size] = played
+    results = in_parallel(task, list(enumerate(map(len, blocks))), n_jobs, "Simulating")
+    for block, (played, tallies) in zip(blocks, results, strict=True):
+        costs[:, block.start : block.stop] = played
         totals += tallies
     return costs, totals
 
