@@ -22,7 +22,10 @@ def print_table(rows: Sequence[Mapping[str, str]], left: Sequence[str] = ("polic
         table.add_column(Text(name), justify="left" if name in left else "right", no_wrap=True)
     for row in rows:
         table.add_row(*map(Text, row.values()))
-    Console(width=10_000).print(table)
+    console = Console(width=10_000)
+    with console.capture() as capture:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
 def fixed(value: float, decimals: int = 2) -> str:
