@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run app test lint benchmark paper pdf
 
 run: .venv/installed
 	$(BIN)/fpopt compare --demand "0.8*(10-t)" --horizon 10 --lead-time 0.25 \
 		--holding-cost 0.2 --backorder-cost 20 --setup-cost 10 --unit-cost 1
 	$(BIN)/fpopt reproduce
+
+app: .venv/installed-app
+	$(BIN)/fpopt app
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest
@@ -20,6 +23,18 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-benchmark
 	$(BIN)/pip install --quiet --no-deps stockpyl
 	$(BIN)/python -m studies.benchmark
+
+# The backtest's data does not ship with fpopt, so it is rerun only when HISTORY names a file.
+paper: .venv/installed-paper
+	$(BIN)/python -m studies
+	$(if $(HISTORY),$(BIN)/python -m studies.backtest "$(HISTORY)")
+	$(MAKE) pdf
+
+pdf: .venv/installed-paper
+	$(BIN)/python -m studies.figures
+	$(BIN)/python -m studies.summary
+	cp out/figures/gaps.png docs/
+	$(BIN)/python paper/build.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

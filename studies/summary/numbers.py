@@ -37,7 +37,6 @@ def numbers() -> dict[str, Any]:
         "a_extra": two.extra_cost_percent.median(),
         "coefficient_difference": three.difference.abs().max(),
         "power_r_squared": power.r_squared,
-        "optimum": read("checks").set_index("name").reference["simulation"],
         "cost_ratio": plan.realised_cost / plan.predicted_cost,
         "single_ratio": backtest.realised_cost["single_buy"] / plan.realised_cost,
     }
@@ -70,6 +69,7 @@ def numbers() -> dict[str, Any]:
         | {name: f"{int(value):,}" for name, value in counts.items()}
         | {"assumed": {name: f"{value:g}" for name, value in settings.items()}}
         | {
+            "optimum": f"{read('checks').reference.iloc[-1]:.2f}",
             "solver_error": f"{100 * solved.error.iloc[0]:.1g}",
             "grid_error": f"{100 * gridded.error.iloc[-1]:.1g}",
         }

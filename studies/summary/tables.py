@@ -7,10 +7,14 @@ import pandas as pd
 
 from studies.adjustment import LEFT_OUT
 from studies.gaps import NAMES, PARTS, POLICIES
+from studies.problems import SHAPES
 from studies.study import read
 
 Cells = list[list[str]]  # The first row is the header.
 _SETS = {"table-4-1": "Table 4-1", "table-3-2": "Table 3-2", "random": "Synthetic"}
+_SPREAD = {"mean": "Mean", "median": "Median", "max": "Worst"}
+_LABELS = NAMES | {"poisson": "Passed as Poisson", "unsold": "Never sold"}
+_LABELS |= {word: word.capitalize() for word in (*SHAPES, "all", "overdispersed")}
 
 
 def shown(value: float) -> str:
@@ -19,18 +23,18 @@ def shown(value: float) -> str:
 
 
 def _cells(table: pd.DataFrame, corner: str, form: Callable[[Any], str] = shown) -> Cells:
-    rows = [[NAMES.get(name, str(name)), *map(form, row)] for name, row in table.iterrows()]
-    return [[corner, *(NAMES.get(name, str(name)) for name in table)], *rows]
+    rows = [[_LABELS.get(name, str(name)), *map(form, row)] for name, row in table.iterrows()]
+    return [[corner, *(_LABELS.get(name, str(name)) for name in table)], *rows]
 
 
-def _gaps(statistics: dict[str, str], sets: dict[str, str]) -> Cells:
-    groups = read("gaps").groupby("set")[[*POLICIES, "single_buy"]]
-    columns = {
-        f"{title}, {word}": groups.agg(statistic).loc[name]
-        for name, title in sets.items()
-        for statistic, word in statistics.items()
-    }
-    return _cells(pd.DataFrame(columns), "Gap, %")
+def _spread(name: str) -> pd.DataFrame:
+    gaps = read("gaps").query(f"set == '{name}'")[[*POLICIES, "single_buy"]]
+    return gaps.agg(list(_SPREAD)).rename(index=_SPREAD).T
+
+
+def _gaps() -> Cells:
+    sets = [_spread(name).add_prefix(f"{title}: ") for name, title in _SETS.items()]
+    return _cells(pd.concat(sets, axis=1), "Gap, %")
 
 
 def tables() -> dict[str, Cells]:
@@ -50,19 +54,26 @@ def tables() -> dict[str, Cells]:
     three_columns = {"published_thm_cost": "THM, published", "computed_thm_cost": "THM, exact"}
     three_columns |= {"published_a": "a, published", "computed_a": "a, computed"}
     three_columns |= {"published_gap": "Gap %, published", "gap_at_published_a": "Gap %, exact"}
-    spread = {"mean": "mean", "max": "worst"}
     return {
-        "headline": _gaps(spread, {"table-4-1": "Thesis's cases"}),
-        "gaps": _gaps({"mean": "mean", "median": "median", "max": "worst"}, _SETS),
+        "headline": _cells(_spread("table-4-1"), "Gap, %"),
+        "gaps": _gaps(),
         "parts": _cells(pd.DataFrame(parts), "Excess, % of the optimum"),
         "factors": _cells(
             slopes.assign(**{"R²": factors.groupby("policy").r_squared.first()}), "Slope"
         ),
         "adjustment": _cells(tuned.mean().rename(columns=ways), "Mean gap, %"),
-        "refit": _cells(left_out.agg(["mean", "median", "max"]).rename(index=spread), "Gap, %"),
+        "refit": _cells(left_out.agg(list(_SPREAD)).rename(index=_SPREAD), "Gap, %"),
         "forecast": _cells(forecast.rename(columns="× {:g}".format), "Mean gap, %"),
         "table-3-1": _cells(
             three[list(three_columns)].rename(columns=three_columns), "Variation", "{:.2f}".format
+        ),
+        "table-3-3": _cells(
+            read("table-3-3")
+            .set_index(pd.Index(["Intercept", "ln H", "ln b/h", "ln (L + 1)", "ln (K + 1)"]))
+            .filter(["published_coefficient", "computed_coefficient"])
+            .set_axis(["Published", "Computed"], axis=1),
+            "Term",
+            lambda value: f"{value:.3f}".replace("-", "−"),
         ),
         "holdout": _holdout(),
         "backtest": _backtest("all", "policy"),
@@ -92,11 +103,13 @@ def _holdout() -> Cells:
 def _backtest(value: str, by: str) -> Cells:
     table = read("backtest")
     rows = table[table["group" if by == "policy" else "policy"] == value].set_index(by)
-    columns = {"Parts": rows.parts.astype(str)} if by == "group" else {}
+    columns = {"Parts": rows.parts.map("{:,}".format)} if by == "group" else {}
     for side in ("predicted", "realised"):
-        columns[f"Cost a part, {side}"] = (rows[f"{side}_cost"] / rows.parts).map("{:,.0f}".format)
+        columns[f"Cost a part: {side.capitalize()}"] = (rows[f"{side}_cost"] / rows.parts).map(
+            "{:,.0f}".format
+        )
     for side in ("predicted", "realised"):
-        columns[f"Fill %, {side}"] = (
+        columns[f"Fill %: {side.capitalize()}"] = (
             (100 * rows[f"{side}_fill"]).map("{:.0f}".format).replace("nan", "–")
         )
     return _cells(pd.DataFrame(columns), by.capitalize(), str)
