@@ -14,8 +14,8 @@
   and each order has a fixed cost and a lead time. Çay [1] gave two heuristics for this problem and
   judged them by simulation, without an optimum to compare with except at a constant rate and no
   fixed cost. We compute the optimal policy and the exact expected cost of any other. On the thesis's
-  #n.thesis_cases cases its first heuristic costs #n.h1_text_mean% more than the optimum on average
-  and up to #n.h1_text_worst%; the second averages #n.h2_tables_mean% or more. We reproduce the
+  #n.thesis_cases cases, each in the better of two readings, the first heuristic costs
+  #n.h1_text_mean% more than the optimum on average and the second #n.h2_tables_mean%. We reproduce the
   thesis's tables where that can be done and say where it cannot. A new rule that fits in a
   spreadsheet averages #n.holdout_mean% above the optimum on #n.holdout_cases problems that played no
   part in its design, and #n.holdout_worst% at worst. On real car-part sales the optimal plan costs
@@ -62,7 +62,7 @@ Both heuristics use a reorder level $r(t)$, the least stock that gives a fill ra
 against a lead-time demand of mean
 $ [N(t + L) - N(t)] dot [1 - (t / (H - L))^a]. $ <adjusted>
 The second factor lowers the level toward the end, at a pace set by the adjustment $a$ (@levels-a).
-The thesis tunes $a$ by simulation and fits it a power law in $H$, its eq. 46, which is our default.
+The thesis tunes $a$ by simulation and fits a power law in $H$ to it, its eq. 46, which is our default.
 
 _Heuristic 1_ acts when the inventory position falls below $r(t)$. It solves the lot-sizing problem
 for the rest of the horizon as if demand were certain, and orders the first lot on top of the reorder
@@ -77,8 +77,8 @@ Heuristic 2 orders at every review. That the thesis ran this reading is our infe
 
 #drawn(
   [Left: how $a$ lowers the rate in @adjusted. Right: the order-up-to level that results on the
-    standard problem, beside the optimal one of Teunter and Haneveld (THM). Redrawn from the
-    descriptions of Figures 3.7 and 3.10 in [1].],
+    standard problem, raised by one unit as in the thesis, beside the optimal one (THM). Redrawn from
+    the descriptions of Figures 3.7 and 3.10 in [1].],
   "figure-3-7", "figure-3-10",
 ) <levels-a>
 
@@ -140,7 +140,7 @@ call a number reproduced if the exact one lies inside its interval.
 *Constant rate, no setup cost.* The published costs of the optimal policy lie #n.thm_least to
 #n.thm_most below the exact optima in every variation of @three-one. One shared sample with
 light demand would do that; we infer that cause and cannot confirm it. Common paths would cancel much
-of the error in the gaps, but most exact gaps are still larger than the published ones.
+of the error in the gaps, but the exact gaps are all larger than the published ones.
 
 #results("table-3-1", [The thesis's Table 3-1. Heuristic 1 is in its tables reading, with the reorder
   level raised by one unit; the exact gap is at the published $a$.]) <three-one>
@@ -192,7 +192,7 @@ after time. Heuristic 2 loses mostly on holding and backorders.
 #results("parts", [Mean excess over the optimum by part of the cost, on the thesis's cases.]) <parts>
 
 @factors regresses the gaps on dimensionless factors. The text reading of Heuristic 1 suffers most
-when holding is dear beside the price, and the tables reading when setups are. Heuristic 1's gap
+when holding is dear beside the price, and the tables reading when setups are. Heuristic 1’s gap
 shrinks as expected demand grows, since a deterministic plan is then nearer the truth.
 
 #results("factors", [Least-squares slopes of $ln(1 + "gap in percent")$ on each factor's logarithm,
@@ -227,7 +227,7 @@ old one's worst cases, but gains little on having no $a$ at all (@fit, @refit).
 
 @levels shows what to mend. The optimal $s(t)$ is lower than a service level asks when lots are
 large, because stock runs low only once a lot. The optimal $S(t)$ falls smoothly, and near the end it
-covers less than a last order must, because another order is still possible. Heuristic 1's lot jumps
+covers less than a last order must, because another order is still possible. Heuristic 1’s lot jumps
 each time that its plan loses an order.
 
 #drawn([Each policy's $S(t)$ (solid) and $s(t)$ (dashed) on the running example, with the optimal
@@ -253,7 +253,8 @@ stationary policy at today's rate.
   the setup, if no order turns out to be needed.
 
 The package's documentation gives every formula. The rule has three constants, chosen once on
-synthetic problems. We then tested it on #n.holdout_cases more from a fresh seed, with expected demand
+synthetic problems. A first test set showed a weakness under steep drops in the rate, and became design
+data. We then tested the rule on #n.holdout_cases problems from a fresh seed, with expected demand
 from #n.planner.demand.at(0) to #n.planner.demand.at(1), $L$ up to $#n.planner.lead_share H$ and $K$
 up to $#n.planner.setup u$ (@holdout). On the thesis's cases it averages #n.rule_mean% and never
 exceeds #n.rule_worst%.
@@ -307,7 +308,8 @@ The final-phase problem can be solved exactly, fast enough to serve as the bench
 cases. Against it, the thesis's first heuristic is a sound idea that loses several percent, and its
 second loses much more. Neither is rescued by tuning. A worksheet of tail sums and lot-size formulas
 comes within a fraction of a percent on average. On real sales those differences are small beside the
-error of the forecast, and the policies that did best were those that never gave up ordering.
+error of the forecast, and the policies that did best were those that watched the stock all the time and
+never gave up ordering.
 
 #heading(numbering: none)[References]
 

@@ -9,6 +9,7 @@
   set par(justify: true)
   set heading(numbering: "1.1")
   set math.equation(numbering: "(1)")
+  show math.equation.where(block: false): box
   show heading: set block(above: 1.4em, below: 0.8em)
   show figure: set block(above: 1.3em, below: 1.3em)
   show figure.caption: set text(size: 9.5pt)
@@ -22,7 +23,8 @@
   let parts = header.map(cell => cell.split(": "))
   let groups = parts.filter(cell => cell.len() > 1).map(cell => cell.first())
   let spanned(group) = table.cell(colspan: groups.filter(g => g == group).len(), align: center, group)
-  let upper = if groups.len() > 0 { ([], ..groups.dedup().map(spanned)) } else { () }
+  let blanks = ([],) * (header.len() - groups.len())
+  let upper = if groups.len() > 0 { blanks + groups.dedup().map(spanned) } else { () }
   figure(caption: caption, text(size: 9pt, table(
     columns: header.len(),
     align: (x, _) => if x == 0 { left } else { right },

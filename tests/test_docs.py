@@ -12,7 +12,6 @@ from studies.summary.docs import PAGES, with_tables
 from studies.summary.tables import tables
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def blocks(page):
@@ -24,7 +23,7 @@ def has_examples(page):
     return any(language in ("console", "pycon") for language, _, _ in blocks(page))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.name)
 def test_examples_print_what_they_show(page, run, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     names = {}
@@ -52,7 +51,7 @@ def test_tables_are_the_committed_results():
         assert with_tables(text, current) == text, f"{page.name} is stale; run make pdf"
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / (path or page.name)

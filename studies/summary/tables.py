@@ -85,11 +85,7 @@ def tables() -> dict[str, Cells]:
             .set_axis(["Coefficient", "Standard error"], axis=1),
             "Term",
         ),
-        "checks": [["Check", "Value", "Against", "Agrees"]]
-        + [
-            [row.name, f"{row.value:g}", f"{row.reference:g}", "yes" if row.agrees else "no"]
-            for row in read("checks").itertuples()
-        ],
+        "checks": _checks(),
     }
 
 
@@ -124,3 +120,10 @@ def _appendices() -> Cells:
         ]
         rows.append([name.removeprefix("appendix-"), str(len(table)), *inside])
     return rows
+
+
+def _checks() -> Cells:
+    table = read("checks").set_index("name")
+    figures = table[["value", "reference"]].map(lambda x: f"{x:.4f}".removesuffix(".0000"))
+    figures = figures.assign(agrees=table.agrees.map({True: "yes", False: "no"}))
+    return _cells(figures.set_axis(["Value", "Against", "Agrees"], axis=1), "Check", str)
