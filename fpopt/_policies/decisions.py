@@ -171,8 +171,8 @@ def _plain(levels: Any) -> Any:
 def _parse_table(text: str) -> LevelTable:
     header = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t", key=header.count)
-    lines = list(csv.reader(io.StringIO(text), delimiter=delimiter))
-    filled = [(n, [c.strip() for c in cells]) for n, cells in enumerate(lines, 1) if any(cells)]
+    lines = [[c.strip() for c in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter)]
+    filled = [(n, cells) for n, cells in enumerate(lines, 1) if any(cells)]
     names = [name.lower() for name in filled[0][1]] if filled else []
     if len(filled) < 2 or not set(_COLUMNS[:4]) <= set(names):
         raise InputError(f"it needs the header {','.join(_COLUMNS[:4])} and at least one row")
