@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from fpopt._support.compiled import Floats
+from fpopt._support.errors import InputError
 
 _FEWEST_PERIODS = 6
 _FEWEST_WITH_SALES = 3
@@ -80,7 +81,10 @@ def _trend(times: Floats, sold: Floats) -> tuple[float, float, Floats, float]:
     family, centre = Poisson(), times.mean()
     design = np.column_stack((np.ones(len(times)), times - centre))
     with warnings.catch_warnings(action="ignore"):  # A perfect fit is reported as a fault.
-        fit = GLM(sold, design, family).fit()
+        try:
+            fit = GLM(sold, design, family).fit()
+        except ValueError:  # The trend is so steep that its weights overflow.
+            raise InputError("no trend fits these sales; check their dates") from None
     if not fit.converged:
         warnings.warn("the regression did not converge; check the rate", stacklevel=1)
     intercept, slope = fit.params

@@ -1,6 +1,7 @@
 """What to order today, for every part in a sales history."""
 
 import functools
+import inspect
 import math
 import warnings
 from typing import TYPE_CHECKING, Any
@@ -70,7 +71,11 @@ def plan(
 def checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in settings.items() if value is not None}
     for name in given.keys() - set(SETTINGS):
-        raise InputError(f"{shown(name)} is not a setting of a plan; {suggestion(name, SETTINGS)}")
+        is_reading = name in inspect.signature(read_history).parameters
+        way_out = "pass it to read_history" if is_reading else suggestion(name, SETTINGS)
+        raise InputError(f"{shown(name)} is not a setting of a plan; {way_out}")
+    if "holding_rate" in given:
+        given["holding_rate"] = _share(given["holding_rate"])
     if {"holding_cost", "holding_rate"} <= given.keys():
         raise InputError("holding_cost and holding_rate are both set; give one of them")
     return {name: checked_field(name, value) for name, value in given.items()}
@@ -83,7 +88,7 @@ def part_problem(part: "Part", common: dict[str, Any], demand: str) -> Problem:
     fields: dict[str, Any] = common | own
     share, on_order = fields.pop("holding_rate", None), fields.pop("on_order", 0)
     if share is not None and "unit_cost" in fields:
-        fields.setdefault("holding_cost", number("holding_rate", share) * fields["unit_cost"])
+        fields.setdefault("holding_cost", _share(share) * fields["unit_cost"])
     if on_order:
         fields["initial_stock"] = fields.get("initial_stock", 0) + whole("on_order", on_order)
     if missing := [name for name in reversed(REQUIRED) if name not in (*fields, "demand")]:
@@ -92,10 +97,21 @@ def part_problem(part: "Part", common: dict[str, Any], demand: str) -> Problem:
     return Problem(demand=demand, first_instalment=False, **fields)
 
 
+def _share(value: Any) -> float:
+    is_percent = isinstance(value, str) and value.endswith("%")
+    share = (
+        number("holding_rate", value[:-1]) / 100 if is_percent else number("holding_rate", value)
+    )
+    if share >= 1:
+        raise InputError(f"holding_rate is {share:.0%} of the price a period; write 2% as 0.02")
+    return share
+
+
 def _check_complete(known: set[str]) -> None:
     known = known | {"demand"} | ({"holding_cost"} if "holding_rate" in known else set())
     if missing := [name for name in REQUIRED if name not in known]:
         flags = ", ".join("--" + name.replace("_", "-") for name in missing)
+        flags = flags.replace("--holding-cost", "--holding-cost or --holding-rate")
         raise InputError(f"missing: {', '.join(missing)}; give a column for each, or set {flags}")
 
 
@@ -140,7 +156,7 @@ def _planned(
     }
     notes = list(fit.notes)
     if problem._deadline < 0:
-        notes.append("no order can arrive before the horizon")
+        notes.append(f"no order can arrive before the horizon; is the lead time in {period}s?")
     if part.values.get("on_order"):
         notes.append("stock on order is counted as if it were in hand")
     return row, notes

@@ -22,6 +22,10 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def number(field: str, value: object, least: float = 0, most: float = LARGEST) -> float:
     """`value` as a finite float from `least` to `most`."""
     try:
@@ -49,6 +53,8 @@ def positive(field: str, value: object, most: float = LARGEST) -> float:
 
 
 def whole(field: str, value: object, least: float = 0, most: float = LARGEST) -> int:
+    if value is None:
+        raise InputError(f"{field} is None; it must be a whole number")
     result = number(field, value, least, most)
     if not result.is_integer():
         raise InputError(f"{field} is {shown(result)}; it must be a whole number")

@@ -59,6 +59,8 @@ def _stamp(tokens: list[str], text: str, day_first: bool) -> Stamp | None:
     match words, digits:
         case [], [one]:
             return _from_digits(one)
+        case [], [year, end] if len(year) == 4 and 12 < int(end) % 100 == (int(year) + 1) % 100:
+            return Stamp("year", datetime.date(_year(year), 1, 1))  # 2019/20
         case [], [year, month] if len(year) == 4 or (len(month) == 2 and not day_first):
             return _month(year, int(month))
         case [], [month, year]:
@@ -73,7 +75,8 @@ def _stamp(tokens: list[str], text: str, day_first: bool) -> Stamp | None:
         case [_], [day, year] if months and len(day) <= 2:
             return _day(year, months[0], int(day))
         case [word], [count] if word in _COUNTED and len(count) < 4:
-            return Stamp(_COUNTED[word], int(count))
+            is_ago = re.fullmatch(r"[mtwqy] ?[-–] ?\d+", text)  # M-1 is last month.
+            return Stamp(_COUNTED[word], -int(count) if is_ago else int(count))
         case [word], [first, second] if word in _COUNTED or word in ("kw", "cw"):
             year_first = len(first) == 4 or (len(second) < 4 and len(first) > len(second))
             year, count = (first, second) if year_first else (second, first)

@@ -1,10 +1,11 @@
 """A sales history and each part's own values, from whatever holds them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from fpopt._support.errors import InputError, one_of, shown
+from fpopt._support.errors import InputError, counted, one_of, shown
 from fpopt._support.files import FilePath
 
 if TYPE_CHECKING:
@@ -46,12 +47,12 @@ def read_history(
 ) -> History:
     """Read a CSV, TSV, xlsx or xls file, or a DataFrame. `parts` holds per-part values.
 
-    `columns` maps a field to a header that is not recognised. `end` is the history's last period,
-    if nothing was sold in it. The rest settle what the file itself leaves open.
+    `columns` maps a field to a header that is not recognised. `end` is the history's last period;
+    later sales are left out. The rest settle what the file itself leaves open.
     """
     import pandas as pd
 
-    from fpopt._analyses.history import headers, sales, sheets, table, timeline
+    from fpopt._analyses.history import headers, layouts, sales, sheets, table, timeline
 
     one_of("period", period, (*timeline.DAYS, None))
     one_of("blank", blank, ("zero", "missing", None))
@@ -60,7 +61,7 @@ def read_history(
     headers.check_mapping(mapping)
     main = _first(
         sheets.read_sheets(history, sheet, encoding),
-        lambda each: table.history_table(each, mapping),
+        lambda each: table.history_table(layouts.plainly_laid_out(each), mapping),
         "a column of parts and a column a period, such as 2021-03; or the columns part, date and "
         "quantity",
     )
@@ -69,6 +70,11 @@ def read_history(
     times = timeline.read_timeline(
         labels, day_first=day_first, unit=period, end=end, may_be_daily=may_be_daily
     )
+    if main.periods and times.is_summed and not period:
+        raise InputError(
+            f"the columns {', '.join([*labels][:3])} and so on are not a day, week or month apart; "
+            "correct them, or set --period to sum them"
+        )
     main.settle_units(times.unit)
     listed, sold = (sales.from_columns if main.periods else sales.from_sales)(main, times, blank)
     tables = [main]
@@ -87,8 +93,11 @@ def read_history(
         if header and name not in fields:
             raise InputError(f"{name} is mapped to {shown(header)}, which heads no column")
 
-    span = f"{len(times.periods):,} {times.unit}s, {times.periods[0]} to {times.periods[-1]}"
-    notes = [f"Read {len(listed):,} parts over {span}. The unit of time is the {times.unit}."]
+    _note_twins(listed)
+    span = f"{counted(len(times.periods), times.unit)}, {times.periods[0]} to {times.periods[-1]}"
+    notes = [
+        f"Read {counted(len(listed), 'part')} over {span}. The unit of time is the {times.unit}."
+    ]
     notes += times.notes + [note for each in tables for note in each.notes]
     frame = pd.DataFrame(sold, pd.Index([p.name for p in listed], name="part"), times.periods)
     return History(frame, times.unit, notes, listed, fields)
@@ -109,12 +118,12 @@ def _first(
     )
 
 
-def _labels(table: "Table") -> tuple[list[str], bool]:
-    """The labels of time, and whether the table has an entry for nearly each part and label."""
-    if table.periods:
-        return [table.header[i] for i in table.periods], True
+def _labels(table: "Table") -> tuple[dict[str, int], bool]:
+    """Each label of time's entries, and whether nearly each part has an entry at each label."""
+    if table.periods:  # A column is there or not, whatever the chance of a sale.
+        return {table.header[i]: 1000 for i in table.periods}, True
     part, date = table.columns["part"].index, table.columns["date"].index
-    labels = list(dict.fromkeys(cells[date] for _, cells in table.rows))
+    labels = Counter(cells[date] for _, cells in table.rows)
     entries = {(cells[part], cells[date]) for _, cells in table.rows}
     return labels, len(entries) >= 0.9 * len({name for name, _ in entries}) * len(labels)
 
@@ -145,6 +154,20 @@ def _join(parts: "list[Part]", table: "Table") -> None:
             part.notes.append("not in the table of parts")
         elif key != part.name:
             part.notes.append(f"took the values in row {own[0][0]}, whose name is spelt otherwise")
-    if unmatched := [str(own[0][0]) for key, own in rows.items() if key not in matched]:
-        listing = f"{len(unmatched):,} parts of {table.name} have no history and no plan"
+    unmatched = [str(own[0][0]) for key, own in rows.items() if key not in matched]
+    if len(unmatched) == len(rows):
+        raise InputError(
+            f"the column {shown(table.columns['part'].header)} of {table.name} names no part of "
+            "the history; head the right column Part"
+        )
+    if unmatched:
+        listing = f"Parts of {table.name} that have no history get no plan"
         table.notes.append(f"{listing}: row {', '.join(unmatched[:20])}.")
+
+
+def _note_twins(parts: "list[Part]") -> None:
+    first: dict[str, Part] = {}
+    for part in parts:
+        if (twin := first.setdefault(part.name.casefold(), part)) is not part and part.name:
+            part.notes.append(f"also in row {twin.row}, and planned apart")
+            twin.notes.append(f"also in row {part.row}, and planned apart")

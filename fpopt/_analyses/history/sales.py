@@ -1,6 +1,7 @@
 """A table's quantities as a matrix of parts by periods, from either layout."""
 
 import math
+import re
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from fpopt._support.errors import InputError, shown
 MAX_PARTS = 200_000
 MAX_ENTRIES = 50_000_000
 _LARGEST_SALE = 1e9
+_NEAR = "near the others; correct it"
+_SUMMARY = re.compile(r"total|ergebnis|summe|gesamt|^(all|sum|average|avg|mean)$|^$", re.IGNORECASE)
 
 
 def from_columns(table: Table, timeline: Timeline, blank: str | None) -> tuple[list[Part], Floats]:
@@ -24,27 +27,22 @@ def from_columns(table: Table, timeline: Timeline, blank: str | None) -> tuple[l
     for part, row, sold, blanks in zip(parts, table.rows, sales, is_blank, strict=True):
         table.read_values(part, row)
         for column, place in places.items():
-            if row[1][column]:
+            if row[1][column] and 0 <= place < len(sold):
                 sold[place] += _quantity(table, part, row, column)
                 blanks[place] = False
-    kept = [i for i, part in enumerate(parts) if not _is_total(table, part, sales[i], sales)]
+    kept = _without_totals(table, parts, np.nan_to_num(sales))
     parts, sales, is_blank = [parts[i] for i in kept], sales[kept], is_blank[kept]
     if is_blank.any() and _blank_means(table, blank, (sales == 0) & ~is_blank) == "missing":
         sales[is_blank] = np.nan
-    first: dict[str, Part] = {}
-    for part in parts:
-        if (twin := first.setdefault(part.name, part)) is not part and part.name:
-            part.notes.append(f"also in row {twin.row}, and planned apart")
-            twin.notes.append(f"also in row {part.row}, and planned apart")
     return parts, sales
 
 
 def from_sales(table: Table, timeline: Timeline, blank: str | None) -> tuple[list[Part], Floats]:
     """One row a sale. A period with no row had no sale."""
     name, date, quantity = (table.columns[field].index for field in ("part", "date", "quantity"))
-    rows = [
-        row for row in table.rows if row[1][date] or not _may_be_total(table, row[1][name], row[0])
-    ]
+    totals = {n for n, cells in table.rows if not cells[date] and _may_be_total(cells[name])}
+    _note_totals(table, sorted(totals))
+    rows = _filled_down(table, [row for row in table.rows if row[0] not in totals], name)
     first_rows = {cells[name]: number for number, cells in reversed(rows)}
     parts = [Part(*each) for each in sorted(first_rows.items())]
     index = {part.name: i for i, part in enumerate(parts)}
@@ -60,9 +58,11 @@ def from_sales(table: Table, timeline: Timeline, blank: str | None) -> tuple[lis
         earlier = dict(part.values)
         table.read_values(part, row)
         if changed := [field for field, value in earlier.items() if part.values[field] != value]:
-            part.notes[:] = [f"{', '.join(changed)} differs between rows; took the latest"]
+            part.notes[:] = [f"{', '.join(changed)} differs between rows; took row {number}"]
         if (place := timeline.place.get(cells[date])) is None:
-            part.faults.append(f"row {number}: {shown(cells[date])} is not a date")
+            part.faults.append(f"row {number}: {shown(cells[date])} is not a date {_NEAR}")
+        elif not 0 <= place < len(sold):
+            continue
         elif cells[quantity]:
             sold[place] += _quantity(table, part, row, quantity)
         elif is_missing:
@@ -75,10 +75,10 @@ def _places(table: Table, timeline: Timeline) -> dict[int, int]:
     labels = {i: table.header[i] for i in table.periods}
     places = {i: timeline.place[label] for i, label in labels.items() if label in timeline.place}
     inside = set(range(min(labels), max(labels))) - labels.keys()
-    has_gap = len(set(places.values())) <= max(places.values())
+    has_gap = len(set(places.values())) <= max(places.values()) - min(places.values())
     for i in (labels.keys() - places.keys()) | (inside if has_gap else set()):
         if table.header[i]:
-            raise InputError(f"the column {shown(table.header[i])} is not a date; correct it")
+            raise InputError(f"the column {shown(table.header[i])} is not a date {_NEAR}")
     seen: dict[object, int] = {}
     for i, place in places.items():
         if seen.setdefault(labels[i] if timeline.is_summed else place, i) != i:
@@ -117,16 +117,34 @@ def _blank_means(table: Table, blank: str | None, is_written_zero: np.ndarray) -
     return blank or "missing"
 
 
-def _is_total(table: Table, part: Part, sold: Floats, sales: Floats) -> bool:
-    """A row that is not named like a part, and that is the sum of the others."""
-    if part.name and "total" not in part.name.lower():
-        return False
-    adds_up = sold.any() and np.allclose(2 * np.nan_to_num(sold), np.nansum(sales, axis=0))
-    return bool(adds_up) and _may_be_total(table, part.name, part.row)
+def _filled_down(table: Table, rows: list[Row], name: int) -> list[Row]:
+    """A pivot table names each part in its first row alone."""
+    if rows and rows[0][1][name] and 2 * sum(not cells[name] for _, cells in rows) >= len(rows):
+        table.notes.append("Most rows name no part, so each takes the name above it.")
+        for (_, above), (_, cells) in zip(rows, rows[1:], strict=False):
+            cells[name] = cells[name] or above[name]
+    return rows
 
 
-def _may_be_total(table: Table, name: str, row: int) -> bool:
-    if name and "total" not in name.lower():
-        return False
-    table.notes.append(f"Skipped row {row}, a total.")
-    return True
+def _without_totals(table: Table, parts: list[Part], sales: Floats) -> list[int]:
+    """A total is not named like a part, and is the sum of its group or of all parts."""
+    suspects = [i for i, part in enumerate(parts) if _may_be_total(part.name)]
+    every, totals, start = sales.sum(axis=0), set(), 0
+    plain = every - sales[suspects].sum(axis=0)
+    for i in suspects:
+        is_mean = parts[i].name.lower() in ("average", "avg", "mean")
+        sums = (plain, every - sales[i], sales[start:i].sum(axis=0))
+        if is_mean or (sales[i].any() and any(np.allclose(sales[i], each) for each in sums)):
+            totals.add(i)
+            every, start = every - sales[i], i + 1
+    _note_totals(table, [parts[i].row for i in sorted(totals)])
+    return [i for i in range(len(parts)) if i not in totals]
+
+
+def _may_be_total(name: str) -> bool:
+    return bool(_SUMMARY.search(name))
+
+
+def _note_totals(table: Table, rows: list[int]) -> None:
+    if rows:
+        table.notes.append(f"Skipped as a total: row {', '.join(map(str, rows[:20]))}.")

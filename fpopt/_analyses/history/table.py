@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fpopt._analyses.history.dates import Stamp, read_stamp
-from fpopt._analyses.history.headers import VALUES, Column, find_columns
+from fpopt._analyses.history.headers import DURATIONS, VALUES, Column, find_columns
 from fpopt._analyses.history.numerals import decimal_mark, is_unknown, read_number
 from fpopt._analyses.history.sheets import Sheet
-from fpopt._support.errors import shown
+from fpopt._support.errors import InputError, shown
 
 _ROWS_ABOVE_A_HEADER = 50
+_LINES_OF_A_TITLE = 3
 _TOTAL = re.compile(
     r"((grand|sub|overall)\W?)?(totals?|totale|totaal|sum|summe|gesamt(summe|ergebnis)?|toplam)"
     r"( (général|general|sales|units|qty|quantity|demand|all parts))?\W*",
@@ -37,7 +38,12 @@ class Table:
     def __init__(self, sheet: Sheet, start: int, columns: dict[str, Column], periods: list[int]):
         self.name, self.header, self.notes = sheet.name, sheet.rows[start][1], list(sheet.notes)
         self.columns, self.periods, self.decimal = columns, periods, sheet.decimal
+        self.is_part_guessed, self.is_one_part = "part" not in columns, False
+        if self.is_part_guessed:
+            columns["part"] = self._likely_parts([cells for _, cells in sheet.rows[start + 1 :]])
         self.rows = list(self._data(sheet.rows[start:]))
+        for _, cells in self.rows if self.is_one_part else ():
+            cells[columns["part"].index] = "all"
         self.scales: dict[str, float] = {}
         self.number = functools.cache(lambda text: read_number(text, self.decimal))
 
@@ -50,10 +56,16 @@ class Table:
 
     def settle_units(self, period: str) -> None:
         """Convert times to the history's period, and note what each column was taken for."""
+        self.period = period
         for name, column in sorted(self.columns.items(), key=lambda item: item[1].index):
             header = shown(column.header) if column.header else f"column {column.index + 1}"
             self.scales[name], conversion = column.scale(name, period)
-            self.notes.append(f"Took {header} for {name}{conversion}.")
+            if name != "part" or not self.is_part_guessed:
+                self.notes.append(f"Took {header} for {name}{conversion}.")
+            elif self.is_one_part:
+                self.notes.append("No column names a part, so all sales are one part's.")
+            else:
+                self.notes.append(f"Guessed {header} for part; --column part=HEADER sets another.")
         used = {column.index for column in self.columns.values()} | set(self.periods)
         if unused := [shown(h) for i, h in enumerate(self.header) if h and i not in used]:
             self.notes.append(f"Left out {', '.join(unused[:20])}; --column FIELD=HEADER maps one.")
@@ -70,11 +82,32 @@ class Table:
                 continue
             value = self.number(text)
             if value is None or (value < 0 and name not in ("initial_stock", "disposal_cost")):
-                way_out = "it must be a number" + ("" if value is None else ", 0 or more")
+                way_out = "it must be a number" + " of periods" * (name in DURATIONS)
+                way_out += "" if value is None else ", 0 or more"
                 part.faults.append(f"row {number}: {column.header} is {shown(text)}; {way_out}")
+            elif name in DURATIONS and re.fullmatch(r"20\d\d", text) and self.period != "day":
+                fault = f"{column.header} is {text}, a year; give the {self.period}s from now"
+                part.faults.append(f"row {number}: {fault}")
             elif text != "-" or name != "unit_cost":  # A dash is no price, not a free part.
                 percent = column.is_percent and name == "holding_rate" and "%" not in text
-                part.values[name] = value * self.scales[name] / (100 if percent else 1)
+                field = "holding_rate" if name == "holding_cost" and "%" in text else name
+                part.values[field] = value * self.scales[name] / (100 if percent else 1)
+
+    def _likely_parts(self, rows: list[list[str]]) -> Column:
+        """With a row a part, the first column that tells rows apart. With a row a sale, the only
+        way in which the spare columns group them."""
+        taken = {column.index for column in self.columns.values()} | set(self.periods)
+        spare = [Column(i, header) for i, header in enumerate(self.header) if i not in taken]
+        full = [cells for cells in rows if 2 * sum(map(bool, cells)) > len(self.header)] or rows
+        kinds = {c: len({r[c.index] for r in full if c.index < len(r)} - {""}) for c in spare}
+        likely = [column for column in spare if kinds[column] and not column.is_money]
+        if not likely:
+            self.is_one_part = "date" in self.columns or len(full) == 1
+            return Column(len(self.header), "")
+        if "date" in self.columns and len({kinds[column] for column in likely}) > 1:
+            headers = ", ".join(shown(column.header) for column in likely)
+            raise InputError(f"any of {headers} could name the parts; set --column part=HEADER")
+        return next(c for c in likely if kinds[c] >= 0.8 * max(kinds[each] for each in likely))
 
     def _data(self, rows: list[Row]) -> Iterable[Row]:
         part = self.columns["part"].index
@@ -123,24 +156,16 @@ def values_table(sheet: Sheet, mapping: Mapping[str, str]) -> Table | None:
 def _first_table(
     sheet: Sheet, heads: Callable[[list[str]], tuple[dict[str, Column], list[int]] | None]
 ) -> Table | None:
-    top = [cells for _, cells in sheet.rows[: 2 * _ROWS_ABOVE_A_HEADER]]
+    top, found = [cells for _, cells in sheet.rows[: 2 * _ROWS_ABOVE_A_HEADER]], []
     for start, cells in enumerate(top[:_ROWS_ABOVE_A_HEADER]):
         below = sorted(map(len, top[start + 1 :])) or [0]
-        if len(cells) < 0.7 * below[len(below) // 2] or not (found := heads(cells)):
-            continue
-        columns, periods = found
-        if "part" not in columns:
-            taken = {column.index for column in columns.values()} | set(periods)
-            index = next(
-                i for i in range(len(cells) + 1) if i not in taken and _has(top[start:], i)
-            )
-            columns["part"] = Column(index, cells[index] if index < len(cells) else "")
-        return Table(sheet, start, columns, periods)
-    return None
-
-
-def _has(rows: list[list[str]], index: int) -> bool:
-    return index >= len(rows[0]) or any(index < len(cells) and cells[index] for cells in rows[1:])
+        if len(cells) >= 0.7 * below[len(below) // 2] and (header := heads(cells)):
+            if "part" in header[0]:  # Whatever looked like a header above it was a title.
+                return Table(sheet, start, *header)
+            found.append((start, *header))
+        if found and start > found[0][0] + _LINES_OF_A_TITLE:
+            break
+    return Table(sheet, *found[0]) if found else None
 
 
 def _period_columns(cells: list[str], named: dict[str, Column]) -> list[int]:

@@ -3,13 +3,15 @@
 import datetime
 import itertools
 import math
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import cast
 
 import pandas as pd
 
 from fpopt._analyses.history.dates import Stamp, read_stamp
+from fpopt._analyses.history.edges import believable_dates, is_partial
 from fpopt._support.errors import InputError, shown
 
 MAX_PERIODS = 10_000
@@ -18,7 +20,10 @@ DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "y
 
 @dataclass(frozen=True)
 class Timeline:
-    """periods: every one from first to last. place: the index of each label that is a time."""
+    """periods: every one from first to last.
+
+    place: the index of each label that is a time; out of range for one that is left out.
+    """
 
     unit: str
     periods: pd.Index
@@ -28,14 +33,17 @@ class Timeline:
 
 
 def read_timeline(
-    labels: Collection[str],
+    labels: Mapping[str, int],
     *,
     day_first: bool | None,
     unit: str | None,
     end: str | None,
     may_be_daily: bool,
 ) -> Timeline:
-    """`may_be_daily` is false for single sales, whose dates say nothing about a period."""
+    """`labels` counts each one's entries.
+
+    `may_be_daily` is false for single sales, whose dates say nothing about a period.
+    """
     stamps = _stamps(labels, day_first)
     if not stamps:
         raise InputError(f"{shown(next(iter(labels)))} is not a date; write dates as 2021-03-31")
@@ -46,31 +54,54 @@ def read_timeline(
     if len(kinds) > 1:
         odd = next(label for label, stamp in stamps.items() if isinstance(stamp.when, int))
         raise InputError(f"{shown(odd)} stands among dates and is none; correct it")
+    if is_dated := kinds == {False}:
+        stamps = _without_strays(stamps, labels, is_end_given=bool(end))
     own, notes = _own_unit(set(stamps.values()), may_be_daily), []
     if own is None and unit is None:
         notes.append("Sales fall on any day, so they are summed by month; --period sets another.")
-    if unit and own in DAYS and DAYS[unit] < DAYS[own] and kinds == {False}:
+    if unit and own in DAYS and DAYS[unit] < DAYS[own] and is_dated:
         raise InputError(f"period is {unit}, but the history is by {own}; use {own} or longer")
     unit = unit or own or "month"
 
-    def ordinal(stamp: Stamp) -> int:
-        when = stamp.when
+    def ordinal(when: datetime.date | int) -> int:
         return when if isinstance(when, int) else pd.Period(when, unit[0].upper()).ordinal
 
-    ordinals = {label: ordinal(stamp) for label, stamp in stamps.items()}
+    ordinals = {label: ordinal(stamp.when) for label, stamp in stamps.items()}
     first, final = min(ordinals.values()), max(ordinals.values())
-    if last and ordinal(last) < final:
-        raise InputError(f"end is {end}, before the history's last period; give a later one")
-    span = range(first, (ordinal(last) if last else final) + 1)
+    if is_dated and unit != own:
+        entries = _entries(stamps, labels)
+        periods = {date: ordinal(date) for date in entries}
+        if final > first + 1 and is_partial(entries, periods, unit, -1):
+            first += 1
+            notes.append(f"Left out the first {unit}: the sales start at {min(entries)}.")
+        if final > first and not end and is_partial(entries, periods, unit, 1):
+            final -= 1
+            notes.append(f"Left out the last {unit}: the sales stop at {max(entries)}; see --end.")
+    if last and ordinal(last.when) < final:
+        notes.append(f"Left out the sales after the {unit} of {end}.")
+    span = range(first, (ordinal(last.when) if last else final) + 1)
+    if not span:
+        raise InputError(f"end is {end}, before the history's first period; give a later one")
     if len(span) > MAX_PERIODS:
         raise InputError(f"the history spans over {MAX_PERIODS:,} {unit}s; set a longer --period")
-    periods = (
-        pd.Index(span)
-        if kinds == {True}
-        else pd.PeriodIndex.from_ordinals(span, freq=unit[0].upper())
-    )
+    index = pd.PeriodIndex.from_ordinals(span, freq=unit[0].upper()) if is_dated else pd.Index(span)
     place = {label: n - first for label, n in ordinals.items()}
-    return Timeline(unit, periods, place, unit != own, notes)
+    return Timeline(unit, index, place, unit != own, notes)
+
+
+def _entries(stamps: dict[str, Stamp], labels: Mapping[str, int]) -> Counter[datetime.date]:
+    entries: Counter[datetime.date] = Counter()
+    for label, stamp in stamps.items():
+        entries[cast(datetime.date, stamp.when)] += labels[label]
+    return entries
+
+
+def _without_strays(
+    stamps: dict[str, Stamp], labels: Mapping[str, int], is_end_given: bool
+) -> dict[str, Stamp]:
+    first, last = believable_dates(_entries(stamps, labels))
+    last = datetime.date.max if is_end_given else last
+    return {k: s for k, s in stamps.items() if first <= cast(datetime.date, s.when) <= last}
 
 
 def _stamps(labels: Collection[str], day_first: bool | None) -> dict[str, Stamp]:

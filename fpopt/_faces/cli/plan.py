@@ -11,7 +11,7 @@ from fpopt._analyses.forecast import forecast
 from fpopt._analyses.plan import checked_settings, part_problem
 from fpopt._faces.cli.options import AsJson, Jobs, Number, option, plot_option, with_flags
 from fpopt._faces.cli.output import fixed, print_json, print_table
-from fpopt._support.errors import shown, suggestion
+from fpopt._support.errors import counted, shown, suggestion
 from fpopt._support.files import check_output
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def _settings(
     lead_time: Annotated[Number, option("Periods from order to arrival.")] = None,
     unit_cost: Annotated[Number, option("The price of a unit.")] = None,
     holding_cost: Annotated[Number, option("Per unit in stock per period.")] = None,
-    holding_rate: Annotated[Number, option("Or that as a share of the price: 0.02.")] = None,
+    holding_rate: Annotated[Text, option("Or that as a share of the price: 0.02 or 2%.")] = None,
     backorder_cost: Annotated[Number, option("Per unit short per period.")] = None,
     setup_cost: Annotated[Number, option("Per order.  [default: 0]")] = None,
     initial_stock: Annotated[Number, option("Net stock today.  [default: 0]")] = None,
@@ -43,7 +43,7 @@ def _reading(
         list[str] | None, option('What a column holds, as unit_cost="Net buy".', "FIELD=HEADER")
     ] = None,
     period: Annotated[Text, option("day, week, month, quarter or year.", "UNIT")] = None,
-    end: Annotated[Text, option("The last period, if nothing sold in it.", "DATE")] = None,
+    end: Annotated[Text, option("The history's last period.", "DATE")] = None,
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2021.")
     ] = None,
@@ -130,8 +130,9 @@ def _print_plan(table: "pd.DataFrame", out: Path | None) -> None:
         shown_rows = [{k: v.replace("<NA>", "-") for k, v in row.items()} for row in rows]
         print_table(shown_rows, left=("part", "notes"))
     print(
-        f"Planned {len(planned):,} of {len(table):,} parts{f' in {out}' if out else ''}. "
-        f"Order {planned.order_now.sum():,} units of {(planned.order_now > 0).sum():,} parts today."
+        f"Planned {len(planned):,} of {counted(len(table), 'part')}{f' in {out}' if out else ''}. "
+        f"Order {counted(planned.order_now.sum(), 'unit')} of "
+        f"{counted((planned.order_now > 0).sum(), 'part')} today."
         f"\nExpected cost {planned.expected_cost.sum():,.2f}, against "
         f"{planned.last_time_buy_cost.sum():,.2f} with single last-time buys."
     )
