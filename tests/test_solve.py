@@ -128,3 +128,8 @@ def test_levels_take_arrays_and_end_in_never():
     policy = solve(FALLING).policy
     assert policy.order_up_to([2.0, 6.0]).tolist() == [policy.order_up_to(t) for t in (2.0, 6.0)]
     assert policy.reorder_level(9.9) == -np.inf
+
+
+def test_a_tolerance_that_rounding_error_rules_out_warns():
+    with pytest.warns(UserWarning, match="short of the tolerance"):
+        solve(FALLING.replace(backorder_cost=1e9))

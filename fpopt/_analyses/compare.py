@@ -11,12 +11,13 @@ from fpopt._engines.solve import solve
 from fpopt._model.problem import Problem
 from fpopt._policies.decisions import Policy
 from fpopt._policies.last_time_buy import LastTimeBuy
+from fpopt._policies.levels import Levels
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.myopic import Myopic
 from fpopt._policies.reorder_level import Heuristic
 from fpopt._policies.rule_of_thumb import RuleOfThumb
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
-from fpopt._support.errors import InputError
+from fpopt._support.errors import InputError, shown
 from fpopt._support.parallel import tracked
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ def comparison_rows(
     problem: Problem, policies: Policies | None, tolerance: float
 ) -> list[dict[str, Any]]:
     policies = built_in_policies() if policies is None else policies
+    if isinstance(policies, str) or not isinstance(policies, Iterable):
+        raise InputError(f"policies is {shown(policies)}; it must be a list or a dict of policies")
     named = (
         list(policies.items())
         if isinstance(policies, Mapping)
@@ -72,6 +75,8 @@ def built_in_policies(periods: Any = None, **settings: Any) -> list[Policy]:
 
 def policy_name(policy: Policy) -> str:
     name = type(policy).__name__
+    if isinstance(policy, Levels) and not any(map(callable, vars(policy).values())):
+        return f"{name}({policy.reorder_level:g},{policy.order_up_to:g})"
     return f"{name} ({policy.reading})" if isinstance(policy, Heuristic) else name
 
 

@@ -78,9 +78,12 @@ def solve(problem: Problem, tolerance: float = 1e-4) -> Solution:
         if problem._rate.rises:
             error += abs(evaluate(problem, program.table(coarse)).cost - evaluation.cost)
         solution = Solution(evaluation.cost, error, policy, evaluation, len(finer) - 1)
-        if error <= max(tolerance * abs(solution.cost), 2 * noise):
+        one_unit = problem.setup_cost + problem.unit_cost + problem.holding_cost * problem.horizon
+        trifle = min(2 * noise, tolerance * one_unit or math.inf)  # A cost near 0 has no digits.
+        if error <= max(tolerance * abs(solution.cost), trifle):
             return solution
-        if len(finer) > min(_MAX_STEPS, _MAX_CELLS / len(program.positions)) / 2 or len(finer) == 1:
+        is_finest = len(finer) > min(_MAX_STEPS, _MAX_CELLS / len(program.positions)) / 2
+        if is_finest or error <= 2 * noise or len(finer) == 1:
             warnings.warn(
                 f"solve stopped at {solution.steps:,} steps with an error of {error:.2g}, short of "
                 f"the tolerance {tolerance:g}; accept that error or ask for a larger tolerance",

@@ -75,8 +75,10 @@ def _term(node: ast.expr, depth: int) -> _Term:
             return _applied(_OPERATORS[type(op)], [operand], depth)
         case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
             return _applied(_OPERATORS[type(op)], [left, right], depth)
-        case ast.Call(ast.Name(name), arguments, []):
+        case ast.Call(ast.Name(name), arguments, []) if name not in ("t", "x"):
             return _applied(_function(name, len(arguments)), arguments, depth)
+        case ast.Call(ast.Constant() | ast.BinOp() | ast.Name("t" | "x")):
+            raise InputError("a * is missing before a bracket; write it like 0.8*(10-t)")
         case ast.Tuple():
             raise InputError("it has a stray comma; write decimals with a point, as in 0.8")
     raise InputError(f"only numbers, t, + - * / ^ % and {', '.join(_FUNCTIONS)} are allowed")

@@ -130,6 +130,11 @@ def decisions_of(policy: Policy, problem: Problem) -> LevelTable | Reviews:
             "or fpopt.solve(problem).policy"
         )
     decisions = policy.decisions(problem)
+    if not isinstance(decisions, LevelTable | Reviews):
+        raise InputError(
+            f"{type(policy).__name__}.decisions returned {shown(decisions)}; it must return "
+            "a table, such as fpopt.Levels(s, S).decisions(problem)"
+        )
     return decisions.decisions(problem) if isinstance(decisions, LevelTable) else decisions
 
 

@@ -23,7 +23,7 @@ def comparison(setting: Setting) -> None:
     others = {name: policy for name, policy in policies.items() if name != OPTIMAL}
     rows = _kept(fpopt.compare, problem, others)
     st.metric(
-        "Optimal cost", f"{best.cost:,.2f}", help=f"With an error of at most {best.error:.1g}"
+        "Optimal cost", f"{best.cost:,.2f}", help=f"With an estimated error of {best.error:.1g}"
     )
     columns = {"policy": "Policy", "cost": "Cost", "gap_percent": "Gap %"} | _PARTS
     columns |= {"disposal": "Disposal"} if problem.disposal_cost else {}

@@ -35,6 +35,8 @@ def solve(
     The position is stock on hand plus stock on order, less backlog.
     """
     check_output(out, context.params["file"])
+    if out and out.suffix.lower() in (".xlsx", ".xls", ".json", ".toml"):
+        raise fpopt.InputError(f"--out is {out}; a policy is saved as CSV, so end the name in .csv")
     best = fpopt.solve(problem, tolerance)
     if out:
         best.policy.save(out)
@@ -54,7 +56,7 @@ def _print_solution(
     problem: fpopt.Problem, best: fpopt.Solution, intervals: list[dict[str, float]], decimals: int
 ) -> None:
     evaluation, time_decimals = best.evaluation, decimals_for(problem.horizon, 1e-5)
-    print(f"Optimal cost {fixed(best.cost, decimals)}, with an error of at most {best.error:.1g}")
+    print(f"Optimal cost {fixed(best.cost, decimals)}, with an estimated error of {best.error:.1g}")
     print(f"Expected orders {evaluation.orders:.2f}, fill rate {evaluation.fill_rate:.2%}\n")
     rows: list[dict[str, str]] = []
     # s plunges through many short intervals near the end; each such run is one line.
