@@ -16,8 +16,8 @@
   fixed cost. We compute the optimal policy and the exact expected cost of any other. On the thesis's
   #n.thesis_cases cases, each in the better of two readings, the first heuristic costs
   #n.h1_text_mean% more than the optimum on average and the second #n.h2_tables_mean%. We reproduce the
-  thesis's tables where that can be done and say where it cannot. A new rule that fits in a
-  spreadsheet averages #n.holdout_mean% above the optimum on #n.holdout_cases problems that played no
+  thesis's tables where that can be done and say where it cannot. A new rule of
+  Poisson sums and lot-size formulas averages #n.holdout_mean% above the optimum on #n.holdout_cases problems that played no
   part in its design, and #n.holdout_worst% at worst. On real car-part sales the optimal plan costs
   #n.cost_ratio times what it predicts, so the forecast matters more than the last percent of the
   policy.
@@ -173,12 +173,14 @@ $#n.wide.setup u$, and $b \/ h$ from #n.wide.service.at(0) to #n.wide.service.at
 #results("gaps", [Exact gaps. The rule of thumb is that of @rule, and the last-time buy is the best
   single order.]) <gap-table>
 
-The thesis's claim is roughly right on average where it could be tested. On the #n.free_cases cases
-with a constant rate and $K = 0$, Heuristic 1 in its tables reading averages #n.free_mean%, though it
-reaches #n.free_worst%. It does not carry over to the other cases (@gap-table, @distribution). The
-text reading of Heuristic 1 is the best of the four, and Heuristic 2 is far behind. Heuristic 1 is
-still much better than a single last-time buy, which costs #n.single_buy_mean% more than the optimum
-on the thesis's cases. That is what the right to reorder is worth.
+The thesis's claim holds near the problem on which it was made. On the #n.free_cases cases of its
+Table 4-1 with a constant rate and $K = 0$, Heuristic 1 in its tables reading averages #n.free_mean%,
+and with $a$ tuned, as in the thesis, it never exceeds #n.free_tuned_worst%. On the #n.other_cases
+such scenarios of its Table 3-2, even the best $a$ averages #n.others_tuned_mean% and reaches
+#n.others_tuned_worst%. Nor does the claim carry over to the other cases (@gap-table, @distribution).
+The text reading of Heuristic 1 is the best of the four, and Heuristic 2 is far behind. A single
+last-time buy costs #n.single_buy_mean% more than the optimum on the thesis's cases. That is what the
+right to reorder is worth.
 
 #drawn([The share of problems on which a policy's gap is at most a given size.], "gaps") <distribution>
 
@@ -192,18 +194,19 @@ after time. Heuristic 2 loses mostly on holding and backorders.
 #results("parts", [Mean excess over the optimum by part of the cost, on the thesis's cases.]) <parts>
 
 @factors regresses the gaps on dimensionless factors. The text reading of Heuristic 1 suffers most
-when holding is dear beside the price, and the tables reading when setups are. Heuristic 1’s gap
-shrinks as expected demand grows, since a deterministic plan is then nearer the truth.
+when holding is dear beside the price, and the tables reading when setups are. Its gap grows
+with the lead-time demand and, with that held fixed, shrinks as the expected demand grows.
 
 #results("factors", [Least-squares slopes of $ln(1 + "gap in percent")$ on each factor's logarithm,
   and on whether the rate falls, over the synthetic problems. $N$ is the expected demand.]) <factors>
 
 == What the adjustment is worth
 
-Even the best $a$ closes little of the gap (@ways). Cost is flat in $a$ over wide ranges
-(@convergence), and $a$ changes only the reorder level, not the lots.
+On the cases of Table 4-1, even the best $a$ closes little of the gap (@ways): cost is flat in $a$
+over wide ranges (@convergence), and $a$ changes only the reorder level, not the lots. On the
+scenarios of Table 3-2, tuning removes most of Heuristic 1’s gap, but leaves several percent.
 
-#results("adjustment", [Three ways to set $a$, on the thesis's cases. It has no effect on Heuristic
+#results("adjustment", [Three ways to set $a$. It has no effect on Heuristic
   2 in the tables reading.]) <ways>
 
 The thesis's power law also depends on the unit of time, and on synthetic problems it is worse than
@@ -234,7 +237,8 @@ each time that its plan loses an order.
   levels in black.], "levels") <levels>
 
 Our rule works one sheet for time $t$, with a row for each position $y$. It reads no other time's
-sheet, and nothing is simulated or tuned for the problem. Its columns are Poisson tail sums: the cost
+sheet, and nothing is simulated or tuned for the problem. Its columns are Poisson tail sums and their
+sums over time: the cost
 rate $G(t, y)$; the chance $P(y)$ that $y$ runs out before $H$; and the cost $A(y)$ of never ordering
 again. Let $w$ be the expected wait for the next demand, and $g$ the least cost per unit of time of a
 stationary policy at today's rate.
@@ -248,13 +252,14 @@ stationary policy at today's rate.
   $h' = h b \/ (h + b)$ there are about $M sqrt(h' \/ (2 K))$ of them, and the lot-size formula
   prices them, with terms for safety stock and for the last lot's miss.
 + $s$ is the highest $y$ below the base level at which ordering beats never ordering again, and
-  $ [G(t, y) - g] w > K [1 - P(y)]. $
-  The left side is the cost of waiting for one more demand. The right side is what waiting may save:
+  $ [G(t, y) - g - g'] w > K [1 - P(y)]. $
+  The left side is the cost of waiting for one more demand, less the worth $g'$ of what is learnt
+  meanwhile if demand is about to stop. The right side is what waiting may save:
   the setup, if no order turns out to be needed.
 
-The package's documentation gives every formula. The rule has three constants, chosen once on
-synthetic problems. A first test set showed a weakness under steep drops in the rate, and became design
-data. We then tested the rule on #n.holdout_cases problems from a fresh seed, with expected demand
+The package's documentation gives the formulas. The rule has three constants, chosen on synthetic
+problems; earlier test sets that showed weaknesses under steep drops in the rate became design data.
+We then tested the rule on #n.holdout_cases problems from a fresh seed, with expected demand
 from #n.planner.demand.at(0) to #n.planner.demand.at(1), $L$ up to $#n.planner.lead_share H$ and $K$
 up to $#n.planner.setup u$ (@holdout). On the thesis's cases it averages #n.rule_mean% and never
 exceeds #n.rule_worst%.
@@ -280,7 +285,8 @@ missing month. For each we fitted a constant or exponentially falling rate to th
 #n.fitted_periods months by Poisson regression, and replayed the next #n.horizon with no new fit,
 giving each sale a random time in its month. The data has no costs. We assumed, for every part and in
 months, $L = #n.assumed.lead_time$, $u = #n.assumed.unit_cost$, $h = #n.assumed.holding_cost$,
-$b = #n.assumed.backorder_cost$ and $K = #n.assumed.setup_cost$, and no stock at the start.
+$b = #n.assumed.backorder_cost$ and $K = #n.assumed.setup_cost$, with no stock at the start
+and no first instalment.
 
 #results("backtest", [Predicted and realised cost and fill rate on real sales, with assumed
   costs.]) <backtest>
@@ -298,17 +304,17 @@ had not yet sold (@groups).
 
 The model has one part at one location, single units, a fixed lead time, full backordering and no
 discounting. The solver's error is an estimate, supported by the checks and not proved. The rule's
-accuracy is a finding on samples and no bound: it is weakest where the rate drops steeply, and it
-assumes that the rate never rises. We had the thesis's text but neither its program nor its figures,
+accuracy is a finding on samples and no bound: where demand stops dead it was up to #n.stress_worst%
+above the optimum, and it assumes that the rate never rises. We had the thesis's text but neither its program nor its figures,
 so each cause that we give for a difference is an inference.
 
 = Conclusion
 
 The final-phase problem can be solved exactly, fast enough to serve as the benchmark for thousands of
 cases. Against it, the thesis's first heuristic is a sound idea that loses several percent, and its
-second loses much more. Neither is rescued by tuning. A worksheet of tail sums and lot-size formulas
-comes within a fraction of a percent on average. On real sales those differences are small beside the
-error of the forecast, and the policies that did best were those that watched the stock all the time and
+second loses much more. Tuning narrows those gaps and does not close them. A worksheet of tail sums and lot-size formulas
+comes within a fraction of a percent on average. On real sales the error of the forecast outweighed the
+predicted differences, and the policies that did best were those that watched the stock all the time and
 never gave up ordering.
 
 #heading(numbering: none)[References]

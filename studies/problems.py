@@ -9,6 +9,7 @@ from fpopt import Problem
 from studies.study import Row, read
 
 FIELDS = ("demand", "horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost")
+_BEYOND = ("last_order_time", "late_unit_cost", "disposal_cost", "initial_stock")
 SHAPES = ("constant", "linear", "quadratic", "exponential", "stepped")
 STANDARD = Problem(
     demand=4, horizon=10, lead_time=0.25, holding_cost=0.2, backorder_cost=20, unit_cost=1
@@ -32,7 +33,9 @@ PLANNER = Ranges(demand=(15, 250), lead_share=0.12, setup=20)
 
 
 def problem_of(case: Row) -> Problem:
-    return Problem(**{name: case[name] for name in FIELDS}, unit_cost=1)
+    return Problem(
+        **{name: case[name] for name in (*FIELDS, *_BEYOND) if name in case}, unit_cost=1
+    )
 
 
 def table_4_1() -> list[Row]:
@@ -60,6 +63,24 @@ def random_cases(count: int, seed: int, ranges: Ranges) -> list[Row]:
     return [
         _random_case(np.random.default_rng([seed, i]), SHAPES[i % 5], ranges) for i in range(count)
     ]
+
+
+def stress_cases(count: int, seed: int) -> list[Row]:
+    """A planner's problems, each with one thing that the other sets lack."""
+    rng, cases = np.random.default_rng(seed), []
+    for i, case in enumerate(random_cases(count, seed, PLANNER)):
+        horizon, stop = case["horizon"], round(case["horizon"] * rng.uniform(0.1, 0.9), 2)
+        rate = problem_of(case).expected_demand / stop
+        changes: dict[str, Row] = {
+            "Demand stops dead": {"demand": f"P|{stop},{rate:.4g}:{horizon},0"},
+            "A last order time": {"last_order_time": stop},
+            "A later price": {"late_unit_cost": round(rng.uniform(0.7, 2.5), 2)},
+            "Disposal or salvage": {"disposal_cost": round(rng.uniform(-0.7, 2), 2)},
+            "A starting stock": {"initial_stock": int(rng.integers(-5, 30))},
+        }
+        shape = list(changes)[i * len(changes) // count]
+        cases.append(case | {"shape": shape} | changes[shape])
+    return cases
 
 
 def _random_case(rng: np.random.Generator, shape: str, ranges: Ranges) -> Row:

@@ -151,3 +151,15 @@ def test_rule_of_thumb_does_not_depend_on_the_past(changes):
     )
     times = np.linspace(2.1, 9.7, 20)
     assert one.order_up_to(times).tolist() == other.order_up_to(times).tolist()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"demand": "P|2,15:10,0"},
+        {"demand": "P|1,30:10,0.05", "lead_time": 1, "setup_cost": 0, "last_order_time": 4},
+    ],
+)
+def test_rule_of_thumb_when_demand_stops_short(changes):
+    problem = FALLING.replace(holding_cost=2, **changes)
+    assert evaluate(problem, RuleOfThumb()).cost < 1.05 * solve(problem).cost

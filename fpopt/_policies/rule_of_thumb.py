@@ -27,7 +27,7 @@ from fpopt._support.compiled import Floats
 
 # The rule's three constants, chosen once on synthetic problems.
 _LEAD_TIMES_SAVED = 0.5  # How much sooner a unit ordered now comes than one ordered at need
-_SAFETY_STOCK_KEPT = 0.5  # The share of it that each later lot carries, and the last leaves over
+_SAFETY_STOCK_KEPT = 0.4  # The share of it that each later lot carries, and the last leaves over
 _MISMATCH = 1 / 3  # A last lot q misses its demand, at this times √(q K · cost of a spare unit)
 
 
@@ -79,14 +79,17 @@ class _Outlook:
         area = problem._rate.area(times)
         self.time_left = times[-1] - times
         self.one_lot = self.demand[-1] * self.time_left - (area[-1] - area)  # Its stock × time
-        after_last_demand = np.interp(self.demand[-1] - 1, self.demand, self.time_left)
-        self.stranded = self.overage + h * after_last_demand  # The cost of a unit never needed
-        self.after_deadline = 0.0
-        if 0 < problem._deadline < problem._end:
+        self.idle = h * np.interp(self.demand[-1] - 1, self.demand, self.time_left)
+        self.stranded = self.overage + self.idle  # A unit never needed outlasts the last demand.
+        self.has_deadline, self.after_deadline = 0 < problem._deadline < problem._end, 0.0
+        if self.has_deadline:
             y = self.positions(problem._deadline)
             unsold = y - problem.demand_between(problem._deadline, problem.horizon)
-            costs = cost_without_orders(problem, problem._deadline, y)
-            self.after_deadline = (costs + problem._late_price * unsold).min()
+            costs = (
+                cost_without_orders(problem, problem._deadline, y) + problem._late_price * unsold
+            )
+            self.at_deadline = y, np.minimum(costs, problem.setup_cost + _least_from(costs))
+            self.after_deadline = costs.min()
 
     def positions(self, t: float) -> Floats:
         """From well below any economic backlog to above any demand that can still come."""
@@ -111,7 +114,8 @@ class _Outlook:
             excess = clock**2 / 2 - np.interp(covered, self.demand, self.one_lot)
             cost += (orders - 1) * setup + h * (clock**2 / 2 - excess / orders) / orders
             lasts = np.interp(covered, self.demand, self.time_left) / orders
-            cost += _MISMATCH * np.sqrt((lot + exposed) * setup * (self.overage + h * lasts))
+            spare = self.overage + np.maximum(h * lasts, self.idle)
+            cost += _MISMATCH * np.sqrt((lot + exposed) * setup * spare)
         return cost
 
 
@@ -122,28 +126,35 @@ class _Sheet:
         p = self.problem = outlook.problem
         self.t, self.y = t, outlook.positions(t)
         self.wait = float(stock_time(p._rate, t, t, p._end, 1)[0])  # For the next demand
+        self.rate = float(p._rate(t))
+        self.soon = self.wait / max(self.wait * self.rate, 1)  # The rest is a rare, long wait.
         self.remaining = float(p.demand_between(t, p.horizon))
         self.runs_out, short = poisson.tails(self.remaining, self.y)
-        on_hand, backlog = stock_time(p._rate, t, t + p.lead_time, p.horizon, self.y)
+        on_hand, backlog = self._stock_time(p.horizon)
         self.owning = p.holding_cost * on_hand + outlook.overage * (self.y - self.remaining + short)
         self.as_last = self.owning + p.backorder_cost * backlog + p.setup_cost * self.runs_out
         self.cost_rate = self._cost_rate(t)
+        until = t + (1 + _LEAD_TIMES_SAVED) * p.lead_time + self.soon
+        self.until_rescued = p.backorder_cost * self._stock_time(until)[1]
         self.base = self._base_level(outlook.overage)
 
         # The least cost per unit of time if the rate stayed as it is (Federgruen and Zheng 1992).
         lead_demand = float(p.demand_between(t, t + p.lead_time))
-        rate = lead_demand / p.lead_time if p.lead_time else float(p._rate(t))
+        rate = lead_demand / p.lead_time if p.lead_time else self.rate
         rate = max(rate, 1e-12 / p.horizon)
         cycle_costs = p.setup_cost * rate + np.sort(self.cost_rate).cumsum()
         self.steady_rate = (cycle_costs / np.arange(1, len(self.y) + 1)).min()
         safety_cost = self.steady_rate / rate**0.5 - (2 * p.setup_cost * outlook.carrying) ** 0.5
+        # Before demand stops short, each demand seen makes the last lot less of a gamble.
+        gamble = p.setup_cost * outlook.idle / max(self.remaining, 1)
+        self.learning_rate = _MISMATCH * self.rate * math.sqrt(gamble)
 
         kept = _SAFETY_STOCK_KEPT * max(self.base - lead_demand, 0)
         covered = p._rate.cumulative(t) + np.maximum(self.y - kept, lead_demand)
         later = outlook.later_orders(covered, safety_cost, lead_demand * self.runs_out)
         followed = self.owning + (p.setup_cost + kept * outlook.stranded) * self.runs_out + later
-        if outlook.after_deadline:  # No order can follow a lot that outlasts the supplier.
-            followed[covered > outlook.demand[-1]] = np.inf
+        if outlook.has_deadline:
+            followed = self._with_deadline(outlook, followed, covered > outlook.demand[-1])
         self.cost = np.where(self.y < self.base, np.inf, np.minimum(followed, self.as_last))
 
     def levels(self) -> tuple[float, float]:
@@ -151,7 +162,8 @@ class _Sheet:
         setup = self.problem.setup_cost
         if setup == 0:
             return self.base - 1, self.base
-        is_due = (self.cost_rate - self.steady_rate) * self.wait > setup * (1 - self.runs_out)
+        waiting = (self.cost_rate - self.steady_rate - self.learning_rate) * self.soon
+        is_due = waiting > setup * (1 - self.runs_out)
         ordering = (self.y < self.base) & is_due & (self.as_last > setup + self.cost.min())
         return self.y[ordering].max(initial=NEVER), self.y[self.cost.argmin()]
 
@@ -159,10 +171,29 @@ class _Sheet:
         """The cost to go of each position, by which the first instalment is chosen."""
         p, is_low = self.problem, self.y < self.base
         cost = self.cost if p.setup_cost else np.maximum(self.cost, self.cost[~is_low][0])
-        ordering = p.setup_cost + np.minimum.accumulate(cost[::-1])[::-1]
+        ordering = p.setup_cost + _least_from(cost)
         saved = (self.wait * np.maximum(self.steady_rate - self.cost_rate, 0)).cumsum()
         cost = np.minimum(np.where(is_low, ordering - saved, cost), ordering)
         return np.minimum(cost, self.as_last) + p._late_price * (self.remaining - self.y)
+
+    def _with_deadline(self, outlook: _Outlook, followed: Floats, outlasts: Floats) -> Floats:
+        """A lot that outlasts the supplier is followed by an order at the deadline, or by none."""
+        from scipy.signal import convolve
+
+        p, y = self.problem, self.y
+        pmf = poisson.probabilities(float(p.demand_between(self.t, p._deadline)))
+        then = np.interp(np.arange(y[0] - len(pmf) + 1, y[-1] + 1), *outlook.at_deadline)
+        on_hand, backlog = self._stock_time(p._deadline + p.lead_time)
+        early = poisson.tails(float(p.demand_between(self.t, p._deadline + p.lead_time)), y)[0]
+        rescue = np.where(outlasts, p.setup_cost * early + self.until_rescued, np.inf)
+        meanwhile = p.holding_cost * on_hand + np.minimum(rescue, p.backorder_cost * backlog)
+        waited = meanwhile + convolve(then, pmf, "valid")
+        return np.where(outlasts, waited, np.minimum(followed, waited))
+
+    def _stock_time(self, until: float) -> Floats:
+        return stock_time(
+            self.problem._rate, self.t, self.t + self.problem.lead_time, until, self.y
+        )
 
     def _cost_rate(self, t: float) -> Floats:
         """G(t, y)."""
@@ -173,16 +204,18 @@ class _Sheet:
 
     def _base_level(self, overage: float) -> float:
         """Each unit must lower the cost rate now and at the next demand, and repay owning it."""
-        p, t, lead_time = self.problem, self.t, self.problem.lead_time
+        p, t, soon = self.problem, self.t, self.soon
         no_more_demand = math.exp(-p.demand_between(t, p._end))
-        until = t + lead_time + _LEAD_TIMES_SAVED * lead_time + self.wait
-        backlog = stock_time(p._rate, t, t + lead_time, until, self.y)[1]
-        soon = self.wait / max(self.wait * float(p._rate(t)), 1)  # The rest is a rare, long wait.
-        meanwhile = soon * self._cost_rate(t + soon)
+        meanwhile = soon * (self._cost_rate(t + soon / 2) + self._cost_rate(t + 3 * soon / 2)) / 2
         meanwhile += (self.wait - soon) * self._cost_rate(t + self.wait)
         pays = (
             (np.diff(self.cost_rate) < 0)
             & (-np.diff(meanwhile) > overage * no_more_demand)
-            & (np.diff(self.owning + p.backorder_cost * backlog) < 0)
+            & (np.diff(self.owning + self.until_rescued) < 0)
         )
         return float(self.y[:-1][~pays & (self.y[1:] > 0)].min(initial=self.y[-1]))
+
+
+def _least_from(costs: Floats) -> Floats:
+    """For each position, the least cost there or above."""
+    return np.minimum.accumulate(costs[::-1])[::-1]

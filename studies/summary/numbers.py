@@ -8,11 +8,14 @@ from studies.problems import FALLING, PLANNER, WIDE
 from studies.study import read
 from studies.summary.tables import shown
 
+_THESIS_SETS = ("table-4-1", "table-3-2")
+
 
 def numbers() -> dict[str, Any]:
     gaps, holdout, power = read("gaps"), read("holdout"), read("power").iloc[0]
     thesis, random = (gaps[gaps.set == name] for name in ("table-4-1", "random"))
-    free = thesis.query("shape == 'constant' and setup_cost == 0")
+    free = read("adjustment").query("shape == 'constant' and setup_cost == 0")
+    free, others = (free.query(f"policy == 'h1_tables' and set == '{s}'") for s in _THESIS_SETS)
     by_shape = thesis.pivot(
         index=["horizon", "lead_time", "backorder_cost", "setup_cost"],
         columns="shape",
@@ -26,8 +29,11 @@ def numbers() -> dict[str, Any]:
     solved, gridded = (convergence[convergence.method == m] for m in ("solve", "gridded"))
     forecast = read("forecast").groupby("multiple").mean()
     measured = {
-        "free_mean": free.h1_tables.mean(),
-        "free_worst": free.h1_tables.max(),
+        "free_mean": free.equation_46.mean(),
+        "free_tuned_worst": free.best_a.max(),
+        "others_tuned_mean": others.best_a.mean(),
+        "others_tuned_worst": others.best_a.max(),
+        "stress_worst": read("stress").rule.max(),
         "holdout_mean": holdout.rule.mean(),
         "holdout_worst": holdout.rule.max(),
         "thm_least": below.min(),
@@ -51,6 +57,7 @@ def numbers() -> dict[str, Any]:
         "random_cases": len(random),
         "holdout_cases": len(holdout),
         "free_cases": len(free),
+        "other_cases": len(others),
         "falling_cases": cheaper.size,
         "falling_cheaper": cheaper.sum().sum(),
         "table_3_4_matches": (four.verdict != "differs").sum(),

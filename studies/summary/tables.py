@@ -46,7 +46,9 @@ def tables() -> dict[str, Cells]:
     slopes = factors.pivot(index="policy", columns="term", values="coefficient")
     slopes = slopes.loc[factors.policy.unique(), factors.term.unique()[1:]]
     ways = {"no_a": "No a", "equation_46": "Eq. 46", "best_a": "Best a"}
-    tuned = read("adjustment").query("set == 'table-4-1'").groupby("policy", sort=False)[list(ways)]
+    tuned = read("adjustment").groupby(["set", "policy"], sort=False)[list(ways)].mean()
+    sets = tuned.index.unique("set")
+    tuned = [tuned.loc[s].rename(columns=ways).add_prefix(f"{_SETS[s]}: ") for s in sets]
     left_out = read("tuned").tail(LEFT_OUT).assign(Refitted=read("refitted").refitted.to_numpy())
     left_out = left_out.rename(columns=ways)[["No a", "Eq. 46", "Refitted", "Best a"]]
     forecast = read("forecast").drop(columns="case").groupby("multiple").mean().T
@@ -61,7 +63,7 @@ def tables() -> dict[str, Cells]:
         "factors": _cells(
             slopes.assign(**{"R²": factors.groupby("policy").r_squared.first()}), "Slope"
         ),
-        "adjustment": _cells(tuned.mean().rename(columns=ways), "Mean gap, %"),
+        "adjustment": _cells(pd.concat(tuned, axis=1), "Mean gap, %"),
         "refit": _cells(left_out.agg(list(_SPREAD)).rename(index=_SPREAD), "Gap, %"),
         "forecast": _cells(forecast.rename(columns="× {:g}".format), "Mean gap, %"),
         "table-3-1": _cells(
@@ -75,7 +77,8 @@ def tables() -> dict[str, Cells]:
             "Term",
             lambda value: f"{value:.3f}".replace("-", "−"),
         ),
-        "holdout": _holdout(),
+        "holdout": _rule("holdout"),
+        "stress": _rule("stress"),
         "backtest": _backtest("all", "policy"),
         "backtest-groups": _backtest("optimal", "group"),
         "appendices": _appendices(),
@@ -89,8 +92,8 @@ def tables() -> dict[str, Cells]:
     }
 
 
-def _holdout() -> Cells:
-    table = read("holdout")
+def _rule(study: str) -> Cells:
+    table = read(study)
     both = pd.concat([table, table.assign(shape="all")]).groupby("shape", sort=False).rule
     columns = {"Mean": both.mean(), "95th percentile": both.quantile(0.95), "Worst": both.max()}
     return _cells(pd.DataFrame(columns), "Gap, %")

@@ -32,7 +32,7 @@ def app(
         from streamlit.web import cli
     except ImportError:
         raise fpopt.InputError(
-            "app needs Streamlit; install fpopt with its extra, as in pip install '.[app]'"
+            "app needs Streamlit; install the extra fpopt[app]: in its checkout, pip install '.[app]'"
         ) from None
     settings = _SETTINGS | {"server.headless": str(not browser).lower()}
     if port is not None:
