@@ -32,7 +32,7 @@ def app(
         from streamlit.web import cli
     except ImportError:
         raise fpopt.InputError(
-            "app needs Streamlit; install the extra fpopt[app]: in its checkout, pip install '.[app]'"
+            "app needs the extra fpopt[app]; in fpopt's checkout, run pip install '.[app]'"
         ) from None
     settings = _SETTINGS | {"server.headless": str(not browser).lower()}
     if port is not None:
