@@ -48,6 +48,11 @@ def test_a_part_that_only_sounds_like_a_total_is_kept(read):
     assert read(content).sales.index.tolist() == ["A", "B", "Total oil 5W"]
 
 
+def test_mapped_columns_are_not_taken_for_parts(read):
+    columns = {"part": "Ref", "quantity": "Out"}
+    assert read("Date,Ref,Out\nJan-21,A,4\nFeb-21,A,3", columns=columns).sales.shape == (1, 2)
+
+
 def test_sales_with_no_part_are_one_part(read):
     assert read("Month,Qty,Revenue\nJan-21,4,48\nFeb-21,3,36").sales.loc["all"].tolist() == [4, 3]
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Mapping
 
 from fpopt._analyses.history.dates import read_stamp
 from fpopt._analyses.history.headers import find_columns, plain
@@ -13,9 +14,9 @@ _WITHIN_YEARS = {"month": "m", "monat": "m", "mois": "m", "mes": "m", "period": 
 _WITHIN_YEARS |= {"week": "w", "kw": "w", "quarter": "q"}
 
 
-def plainly_laid_out(sheet: Sheet) -> Sheet:
+def plainly_laid_out(sheet: Sheet, mapping: Mapping[str, str]) -> Sheet:
     rows = _with_years_beside(_with_years_above(sheet.rows))
-    return _with_a_row_a_part(dataclasses.replace(sheet, rows=rows))
+    return _with_a_row_a_part(dataclasses.replace(sheet, rows=rows), mapping)
 
 
 def _is_dated(label: str) -> bool:
@@ -58,15 +59,15 @@ def _with_years_beside(rows: list[tuple[int, list[str]]]) -> list[tuple[int, lis
     return rows
 
 
-def _with_a_row_a_part(sheet: Sheet) -> Sheet:
+def _with_a_row_a_part(sheet: Sheet, mapping: Mapping[str, str]) -> Sheet:
     """A first column of dates, under a header of parts, is turned on its side."""
     for start, (_, header) in enumerate(sheet.rows[:_TOP]):
-        below = [cells[0] for _, cells in sheet.rows[start + 1 :]]
-        if len(header) < 2 or len(below) < 2 or not _is_dated(below[0]):
+        below = [cells[0] for _, cells in sheet.rows[start + 1 : start + _TOP]]
+        if len(header) < 2 or len(below) < 2 or not all(map(_is_dated, below[:2])):
             continue
-        named = find_columns(header, {})
+        named = find_columns(header, mapping)
         heads_dates = not header[0] or ("date" in named and named["date"].index == 0)
-        has_parts = not (named.keys() - {"date"} or any(map(_is_dated, header[1:3])))
+        has_parts = not (named.keys() - {"date"} or any(map(_is_dated, header[1:])))
         if not (heads_dates and has_parts and len(set(below)) == len(below)):
             return sheet
         table = [["part", *header[1:]], *(cells for _, cells in sheet.rows[start + 1 :])]

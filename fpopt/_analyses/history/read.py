@@ -61,7 +61,7 @@ def read_history(
     headers.check_mapping(mapping)
     main = _first(
         sheets.read_sheets(history, sheet, encoding),
-        lambda each: table.history_table(layouts.plainly_laid_out(each), mapping),
+        lambda each: table.history_table(layouts.plainly_laid_out(each, mapping), mapping),
         "a column of parts and a column a period, such as 2021-03; or the columns part, date and "
         "quantity",
     )
