@@ -69,3 +69,8 @@ def test_any_replication_of_a_long_run_can_be_replayed():
     run = simulate(FALLING, Levels(1, 21), 100_000, seed=3)
     for index in (0, 4999, 5000, 79_999, 80_000, 99_999):
         assert run.replay(index).cost == approx(run.costs[index])
+
+
+def test_rounding_error_in_the_rate_does_not_change_the_paths():
+    low, high = (STANDARD.replace(demand=4 + error) for error in (-1e-14, 1e-14))
+    assert simulate(low, Levels(1, 21)).costs == approx(simulate(high, Levels(1, 21)).costs)

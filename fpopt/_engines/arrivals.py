@@ -24,7 +24,8 @@ class Paths(NamedTuple):
 
 def blocks_of(rate: Rate, replications: int) -> list[range]:
     """Small at first, so that a short run can be shared; then larger, for fewer handovers."""
-    size, start, blocks = int(_DEMANDS_PER_BLOCK / (rate.total + 10)), 0, list[range]()
+    size = int(_DEMANDS_PER_BLOCK / (round(rate.total, 6) + 10))  # Last digits vary by machine.
+    start, blocks = 0, list[range]()
     while start < replications:
         blocks.append(range(start, min(start + size * min(1 + len(blocks) // 16, 4), replications)))
         start = blocks[-1].stop
