@@ -48,7 +48,7 @@ class RuleOfThumb:
             values = _Sheet(outlook, 0.0).values()
         later, at_zero = [], None
         if deadline > 0:
-            periods = max(128, int(4 * math.sqrt(problem.expected_demand)))
+            periods = max(128, round(4 * math.sqrt(problem.expected_demand)))
             times = time_grid(problem._rate, lead_time, (0, deadline), math.inf, periods)
             levels = [_Sheet(outlook, t).levels() for t in (times[:-1] + times[1:]) / 2]
             later.append(level_rows(times[:-1], *np.transpose(levels)))

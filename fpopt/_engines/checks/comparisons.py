@@ -73,7 +73,7 @@ def against_milp(problem: Problem) -> list[Check]:
 
 
 def against_simulation(problem: Problem, best: Solution, seed: int) -> list[Check]:
-    replications = int(5e7 / (problem.expected_demand + 10))
+    replications = round(5e7 / (problem.expected_demand + 10))
     sample = simulate(problem, best.policy, replications, seed)
     tolerance = 2 * sample.half_width + 1e-6 * abs(best.cost)
     detail = f"{replications:,} paths of the policy, against its computed cost"
