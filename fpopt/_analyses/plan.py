@@ -12,7 +12,7 @@ from fpopt._analyses.forecast import forecast
 from fpopt._analyses.history.read import History, read_history
 from fpopt._engines.evaluate import evaluate
 from fpopt._engines.solve import solve
-from fpopt._model.problem import FIELDS, REQUIRED, Problem, checked_field
+from fpopt._model.problem import FIELDS, REQUIRED, Problem, as_flags, checked_field
 from fpopt._policies.decisions import LevelTable
 from fpopt._policies.last_time_buy import LastTimeBuy
 from fpopt._support.compiled import Floats
@@ -93,7 +93,7 @@ def part_problem(part: "Part", common: dict[str, Any], demand: str) -> Problem:
         fields["initial_stock"] = fields.get("initial_stock", 0) + whole("on_order", on_order)
     if missing := [name for name in reversed(REQUIRED) if name not in (*fields, "demand")]:
         named = "price (unit_cost)" if missing[0] == "unit_cost" else missing[0]
-        raise InputError(f"no {named}; fill it in, or set --{missing[0].replace('_', '-')}")
+        raise InputError(f"no {named}; fill it in, or set {as_flags(missing[:1])}")
     return Problem(demand=demand, first_instalment=False, **fields)
 
 
@@ -110,8 +110,7 @@ def _share(value: Any) -> float:
 def _check_complete(known: set[str]) -> None:
     known = known | {"demand"} | ({"holding_cost"} if "holding_rate" in known else set())
     if missing := [name for name in REQUIRED if name not in known]:
-        flags = ", ".join("--" + name.replace("_", "-") for name in missing)
-        flags = flags.replace("--holding-cost", "--holding-cost or --holding-rate")
+        flags = as_flags(missing).replace("--holding-cost", "--holding-cost or --holding-rate")
         raise InputError(f"missing: {', '.join(missing)}; give a column for each, or set {flags}")
 
 

@@ -160,10 +160,14 @@ def check_problem(problem: object) -> None:
         raise InputError(f"problem is {shown(problem)}; it must be an fpopt.Problem")
 
 
+def as_flags(names: Iterable[str]) -> str:
+    return ", ".join("--" + name.replace("_", "-") for name in names)
+
+
 def from_fields(fields: Mapping[str, Any]) -> Problem:
     _check_names(fields)
     if missing := [name for name in REQUIRED if name not in fields]:
-        flags = ", ".join("--" + name.replace("_", "-") for name in missing)
+        flags = as_flags(missing)
         raise InputError(f"missing: {', '.join(missing)}; set in the problem file or with {flags}")
     return Problem(**fields)
 

@@ -25,7 +25,7 @@ from fpopt._policies.last_order import last_order_at
 from fpopt._policies.reorder_level import warn_if_rising
 from fpopt._support.compiled import Floats
 
-# The rule's three constants, chosen once on synthetic problems.
+# The rule's three constants, chosen on synthetic problems.
 _LEAD_TIMES_SAVED = 0.5  # How much sooner a unit ordered now comes than one ordered at need
 _SAFETY_STOCK_KEPT = 0.4  # The share of it that each later lot carries, and the last leaves over
 _MISMATCH = 1 / 3  # A last lot q misses its demand, at this times √(q K · cost of a spare unit)
@@ -42,17 +42,16 @@ class RuleOfThumb:
         warn_if_rising(self, problem)
         outlook, lead_time, deadline = _Outlook(problem), problem.lead_time, problem._deadline
         y = outlook.positions(0.0)
+        later, at_zero = [], None
         if deadline <= 0:
             values = cost_without_orders(problem, min(problem._end, 0.0), y)
         else:
             values = _Sheet(outlook, 0.0).values()
-        later, at_zero = [], None
-        if deadline > 0:
             periods = max(128, round(4 * math.sqrt(problem.expected_demand)))
             times = time_grid(problem._rate, lead_time, (0, deadline), math.inf, periods)
             levels = [_Sheet(outlook, t).levels() for t in (times[:-1] + times[1:]) / 2]
             later.append(level_rows(times[:-1], *np.transpose(levels)))
-        if 0 < deadline < problem._end:
+        if outlook.has_deadline:
             last = last_order_at(problem, deadline)
             later.append(level_rows(deadline, last.reorder, last.up_to))
         if deadline == 0 or (deadline > 0 and problem.unit_cost != problem._late_price):

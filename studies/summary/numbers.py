@@ -48,8 +48,7 @@ def numbers() -> dict[str, Any]:
     }
     for name in (*POLICIES, "single_buy"):
         measured |= {f"{name}_mean": thesis[name].mean(), f"{name}_worst": thesis[name].max()}
-        measured[f"{name}_median"] = random[name].median()
-    for name in ("optimal", "rule", "h1_text"):
+    for name in ("optimal", "h1_text"):
         measured[f"{name}_doubled"] = forecast[name].iloc[-1]
     counts = {
         "thesis_cases": len(thesis),

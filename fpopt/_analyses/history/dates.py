@@ -1,6 +1,7 @@
 """Labels of time, such as 2021-03, MAR21, Q1 2021, 5/3/21 or Week 7, as dates."""
 
 import datetime
+import functools
 import re
 from typing import NamedTuple
 
@@ -50,6 +51,11 @@ def read_stamp(label: str, day_first: bool) -> Stamp | None:
         return _stamp(re.findall(r"\d+|[^\W\d_]+", text), text, day_first)
     except (ValueError, OverflowError):
         return None
+
+
+@functools.lru_cache(maxsize=4096)  # A row a sale repeats the same few labels.
+def stamp_either_way(label: str) -> Stamp | None:
+    return read_stamp(label, True) or read_stamp(label, False)
 
 
 def _stamp(tokens: list[str], text: str, day_first: bool) -> Stamp | None:

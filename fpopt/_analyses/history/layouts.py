@@ -4,11 +4,11 @@ import dataclasses
 import re
 from collections.abc import Mapping
 
-from fpopt._analyses.history.dates import read_stamp
+from fpopt._analyses.history.dates import stamp_either_way
 from fpopt._analyses.history.headers import find_columns, plain
 from fpopt._analyses.history.sheets import Sheet
+from fpopt._analyses.history.table import ROWS_ABOVE_A_HEADER, Row
 
-_TOP = 50
 _YEARS = ("year", "jahr", "année", "año", "fiscal year", "calendar year", "fy", "yr")
 _WITHIN_YEARS = {"month": "m", "monat": "m", "mois": "m", "mes": "m", "period": "m"}
 _WITHIN_YEARS |= {"week": "w", "kw": "w", "quarter": "q"}
@@ -20,13 +20,15 @@ def plainly_laid_out(sheet: Sheet, mapping: Mapping[str, str]) -> Sheet:
 
 
 def _is_dated(label: str) -> bool:
-    stamp = read_stamp(label, True) or read_stamp(label, False)
+    stamp = stamp_either_way(label)
     return stamp is not None and not isinstance(stamp.when, int)
 
 
-def _with_years_above(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+def _with_years_above(rows: list[Row]) -> list[Row]:
     """A year over the first of its months or quarters."""
-    for i, ((_, above), (number, cells)) in enumerate(zip(rows[:_TOP], rows[1:], strict=False)):
+    for i, ((_, above), (number, cells)) in enumerate(
+        zip(rows[:ROWS_ABOVE_A_HEADER], rows[1:], strict=False)
+    ):
         joined, year = list(cells), ""
         for j, cell in enumerate(cells):
             if j < len(above) and above[j]:
@@ -38,9 +40,9 @@ def _with_years_above(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list
     return rows
 
 
-def _with_years_beside(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+def _with_years_beside(rows: list[Row]) -> list[Row]:
     """A column of years, and one of months, weeks or quarters."""
-    for start, (_, header) in enumerate(rows[:_TOP]):
+    for start, (_, header) in enumerate(rows[:ROWS_ABOVE_A_HEADER]):
         names = [plain(cell) for cell in header]
         years = [i for i, name in enumerate(names) if name in _YEARS]
         within = [names.index(name) for name in _WITHIN_YEARS if name in names]
@@ -61,8 +63,8 @@ def _with_years_beside(rows: list[tuple[int, list[str]]]) -> list[tuple[int, lis
 
 def _with_a_row_a_part(sheet: Sheet, mapping: Mapping[str, str]) -> Sheet:
     """A first column of dates, under a header of parts, is turned on its side."""
-    for start, (_, header) in enumerate(sheet.rows[:_TOP]):
-        below = [cells[0] for _, cells in sheet.rows[start + 1 : start + _TOP]]
+    for start, (_, header) in enumerate(sheet.rows[:ROWS_ABOVE_A_HEADER]):
+        below = [cells[0] for _, cells in sheet.rows[start + 1 : start + ROWS_ABOVE_A_HEADER]]
         if len(header) < 2 or len(below) < 2 or not all(map(_is_dated, below[:2])):
             continue
         named = find_columns(header, mapping)

@@ -20,14 +20,15 @@ _SUMMARY = re.compile(r"total|ergebnis|summe|gesamt|^(all|sum|average|avg|mean)$
 
 def from_columns(table: Table, timeline: Timeline, blank: str | None) -> tuple[list[Part], Floats]:
     """One row a part, one column a period."""
-    places = _places(table, timeline)
+    within = range(len(timeline.periods))
+    places = {i: place for i, place in _places(table, timeline).items() if place in within}
     sales = _zeros(len(table.rows), timeline)
     is_blank = np.ones(sales.shape, dtype=bool)
     parts = [Part(cells[table.columns["part"].index], number) for number, cells in table.rows]
     for part, row, sold, blanks in zip(parts, table.rows, sales, is_blank, strict=True):
         table.read_values(part, row)
         for column, place in places.items():
-            if row[1][column] and 0 <= place < len(sold):
+            if row[1][column]:
                 sold[place] += _quantity(table, part, row, column)
                 blanks[place] = False
     kept = _without_totals(table, parts, np.nan_to_num(sales))
@@ -127,7 +128,7 @@ def _filled_down(table: Table, rows: list[Row], name: int) -> list[Row]:
 
 
 def _without_totals(table: Table, parts: list[Part], sales: Floats) -> list[int]:
-    """A total is not named like a part, and is the sum of its group or of all parts."""
+    """A total is named like one, and sums its group or all parts. A mean is known by its name."""
     suspects = [i for i, part in enumerate(parts) if _may_be_total(part.name)]
     every, totals, start = sales.sum(axis=0), set(), 0
     plain = every - sales[suspects].sum(axis=0)

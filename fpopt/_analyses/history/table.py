@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from fpopt._analyses.history.dates import Stamp, read_stamp
+from fpopt._analyses.history.dates import Stamp, stamp_either_way
 from fpopt._analyses.history.headers import DURATIONS, VALUES, Column, find_columns
 from fpopt._analyses.history.numerals import decimal_mark, is_unknown, read_number
 from fpopt._analyses.history.sheets import Sheet
 from fpopt._support.errors import InputError, shown
 
-_ROWS_ABOVE_A_HEADER = 50
+ROWS_ABOVE_A_HEADER = 50
 _LINES_OF_A_TITLE = 3
 _TOTAL = re.compile(
     r"((grand|sub|overall)\W?)?(totals?|totale|totaal|sum|summe|gesamt(summe|ergebnis)?|toplam)"
@@ -42,8 +42,9 @@ class Table:
         if self.is_part_guessed:
             columns["part"] = self._likely_parts([cells for _, cells in sheet.rows[start + 1 :]])
         self.rows = list(self._data(sheet.rows[start:]))
-        for _, cells in self.rows if self.is_one_part else ():
-            cells[columns["part"].index] = "all"
+        if self.is_one_part:
+            for _, cells in self.rows:
+                cells[columns["part"].index] = "all"
         self.scales: dict[str, float] = {}
         self.number = functools.cache(lambda text: read_number(text, self.decimal))
 
@@ -156,8 +157,8 @@ def values_table(sheet: Sheet, mapping: Mapping[str, str]) -> Table | None:
 def _first_table(
     sheet: Sheet, heads: Callable[[list[str]], tuple[dict[str, Column], list[int]] | None]
 ) -> Table | None:
-    top, found = [cells for _, cells in sheet.rows[: 2 * _ROWS_ABOVE_A_HEADER]], []
-    for start, cells in enumerate(top[:_ROWS_ABOVE_A_HEADER]):
+    top, found = [cells for _, cells in sheet.rows[: 2 * ROWS_ABOVE_A_HEADER]], []
+    for start, cells in enumerate(top[:ROWS_ABOVE_A_HEADER]):
         below = sorted(map(len, top[start + 1 :])) or [0]
         if len(cells) >= 0.7 * below[len(below) // 2] and (header := heads(cells)):
             if "part" in header[0]:  # Whatever looked like a header above it was a title.
@@ -174,7 +175,7 @@ def _period_columns(cells: list[str], named: dict[str, Column]) -> list[int]:
     stamps: dict[int, Stamp] = {
         i: stamp
         for i, cell in enumerate(cells)
-        if i not in taken and (stamp := read_stamp(cell, True) or read_stamp(cell, False))
+        if i not in taken and (stamp := stamp_either_way(cell))
     }
     units = [stamp.unit for stamp in stamps.values()]
     usual = max(dict.fromkeys(units), key=units.count, default="")
