@@ -6,14 +6,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
-
+from fpopt._support.compiled import compile_listeners
 from fpopt._support.parallel import listener
 
 _SECONDS_BETWEEN_LINES = (2, 60)  # In a log: at first, and at most
 
 
-class _Reporter(event.Listener):
+class _Reporter:
     """One line that redraws itself on a terminal; in a log, new lines at growing intervals."""
 
     def __init__(self) -> None:
@@ -43,23 +42,22 @@ class _Reporter(event.Listener):
             self.clear()
             print(text, file=sys.stderr, flush=True)
 
-    def on_start(self, _: event.Event) -> None:
+    def compiling(self) -> None:
         self.say_once("Compiling for this machine; later runs start at once.")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
 
 
 @contextmanager
 def reporting() -> Iterator[None]:
     reporter = _Reporter()
     token = listener.set(reporter.progress)
+    compile_listeners.append(reporter.compiling)
     try:
-        with warnings.catch_warnings(), event.install_listener("numba:compile", reporter):
+        with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: reporter.say_once(
                 f"Warning: {message}"
             )
             yield
     finally:
         reporter.clear()
+        compile_listeners.remove(reporter.compiling)
         listener.reset(token)

@@ -1,24 +1,31 @@
-"""Array types, and the one way kernels are compiled and called."""
+"""Array types, and the one way kernels are compiled and called.
 
+A kernel is a plain Python function, so it pickles by its name. Called from Python, it runs machine
+code that numba compiles on first use and keeps on disk. Called from another kernel, it is compiled
+into that kernel, which spares the slow compiling of a second entry from Python.
+"""
+
+import functools
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.registry import CPUDispatcher
+from numba.extending import overload
 from numpy.typing import NDArray
 
-from fpopt._support.compiled_cache import KernelCache
+from fpopt._support.compiled_cache import CACHE_ERRORS, KernelCache, open_cache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
-_MOMENT = 0.05  # Seconds that Ctrl-C may well wait
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False}
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+# Each is called when a kernel is first used and has no machine code on disk.
+compile_listeners: list[Callable[[], None]] = []
 
 
 def kernel(function: _Function) -> _Function:
@@ -27,67 +34,82 @@ def kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """For short loops: it may reorder sums and meets no NaN. It makes no array, so it counts no
-    references."""
-    fast = {"_nrt": False, "fastmath": dict.fromkeys(("contract", "reassoc", "nnan", "nsz"), True)}
-    return _compiled(function, _OPTIONS | fast)
+    """A kernel for short loops, which may reorder sums and must meet no NaN."""
+    flags = dict.fromkeys(("contract", "reassoc", "nnan", "nsz"), True)
+    return _compiled(function, _OPTIONS | {"fastmath": flags})
 
 
 def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    return cast(_Function, _Kernel(function, options))
+    machine_code = _MachineCode(function, options)
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return machine_code.run(arguments, named)
+
+    call.numba_options = options  # type: ignore[attr-defined]  # For the cache's fingerprint
+    # Tell numba what to compile where another kernel calls this one.
+    overload(call, jit_options=options, strict=False)(lambda *arguments, **named: function)
+    return cast(_Function, call)
 
 
-class _Kernel(CPUDispatcher):
-    """Machine code is deaf to Ctrl-C, so the main thread leaves long calls to another and waits.
-
-    A call counts as long until one on arrays of at least half its size has been quick.
-    """
+class _MachineCode:
+    """numba's dispatcher for one kernel, and its cache. Both are made at the first call."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=dict(options))
-        self._quick_size = -1
-        with suppress(RuntimeError):  # No folder can hold the cache: compile in every process.
-            self._cache = KernelCache(function, options)
+        self.function, self.options = function, options
+        self.dispatcher: Any = None
+        self.cache: KernelCache | None = None
+        self.signatures_seen = 0  # numba compiles once for each set of argument types.
+        self.lock = threading.Lock()
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        size = _size(arguments)
-        if size > self._quick_size:
-            return _interruptibly(lambda: self._timed_call(size, arguments, named))
+    def run(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        if self.signatures_seen:
+            return self._dispatch(arguments, named)
+        self._open()
+        return _interruptibly(lambda: self._dispatch(arguments, named))
+
+    def _open(self) -> None:
+        with self.lock:
+            if self.dispatcher is not None:
+                return
+            self.cache = open_cache(self.function, self.options)
+            self.dispatcher = self.cache.dispatcher if self.cache else self._uncached()
+        if self.cache is None or self.cache.is_empty():
+            for listener in compile_listeners:
+                listener()
+
+    def _uncached(self) -> Any:
+        return numba.njit(**self.options)(self.function)
+
+    def _dispatch(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
         try:
-            return super().__call__(*arguments, **named)
+            result = self.dispatcher(*arguments, **named)
+        except CACHE_ERRORS:  # Such as a full disk. The kernel has not begun, so call it again.
+            self.cache, self.dispatcher = None, self._uncached()
+            result = self.dispatcher(*arguments, **named)
         except SystemError as error:  # numba wraps what a signal raises while it builds a result.
-            cause: BaseException = error
-            while isinstance(cause, SystemError) and cause.__cause__:
-                cause = cause.__cause__
-            raise cause from None
-
-    def _timed_call(self, size: int, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
-        start = time.perf_counter()
-        result = super().__call__(*arguments, **named)
-        if time.perf_counter() - start < _MOMENT:
-            self._quick_size = max(self._quick_size, 2 * size)
+            raise _first_cause(error) from None
+        signatures = len(self.dispatcher.signatures)
+        if signatures != self.signatures_seen:
+            self.signatures_seen = signatures
+            if cache := self.cache:
+                cache.record_checksum()
         return result
 
-    def _compile_for_args(self, *arguments: Any, **named: Any) -> Any:
-        """LLVM's callbacks would swallow a KeyboardInterrupt."""
-        compile_for = super()._compile_for_args  # type: ignore[misc]
-        return _interruptibly(lambda: compile_for(*arguments, **named))
 
-
-def _size(arguments: tuple[Any, ...]) -> int:
-    size = 0
-    for argument in arguments:
-        if type(argument) is np.ndarray:
-            size += argument.size
-        elif type(argument) is tuple:
-            size += _size(argument)
-    return size
+def _first_cause(error: BaseException) -> BaseException:
+    while isinstance(error, SystemError) and error.__cause__:
+        error = error.__cause__
+    return error
 
 
 def _interruptibly(work: Callable[[], Any]) -> Any:
-    """After Ctrl-C the work runs to its end unheeded, and does not hold up Python's exit."""
+    """Compile in another thread, because LLVM's callbacks would swallow a KeyboardInterrupt.
+
+    After Ctrl-C the work runs to its end unheeded, and does not hold up Python's exit.
+    """
     if threading.current_thread() is not threading.main_thread():
         return work()
     outcome: Future[Any] = Future()
@@ -100,5 +122,5 @@ def _interruptibly(work: Callable[[], Any]) -> Any:
 
     threading.Thread(target=run, daemon=True).start()
     while not outcome.done():  # An endless wait misses the signal on some systems.
-        wait([outcome], timeout=_MOMENT)
+        wait([outcome], timeout=_SECONDS_BETWEEN_LOOKS)
     return outcome.result()

@@ -1,140 +1,112 @@
 """Compiled kernels on disk: never stale, and harmless when damaged.
 
-numba's own cache watches only a kernel's file and trusts whatever it reads. Here a file is named
-by a fingerprint of all that went into it, and begins with a checksum of its contents.
+numba's cache watches only a kernel's own file, and trusts whatever it reads. So each kernel gets a
+folder that is named by a fingerprint of all that goes into its machine code, and the folder is
+checked against a checksum before numba sees it.
 """
 
 import hashlib
 import inspect
+import os
 import pickle
+import shutil
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import serialize
-from numba.core.caching import FunctionCache
-from numba.extending import is_jitted
 
-from fpopt._support.errors import InputError
-from fpopt._support.files import replacing
+from fpopt._support.compiled_inputs import inputs_of
 
-_PACKAGE = __name__.partition(".")[0]
-_DIGITS = 16
+# What numba raises if it cannot use a cache's files, or if they name a type that has moved.
+CACHE_ERRORS = (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError)
+_settings: Any = numba.config
+_settings_lock = threading.Lock()
 
 
-class KernelCache(FunctionCache):
-    """numba chooses the folder and serialises the code; `_Files` keeps it."""
+class KernelCache:
+    """One kernel's folder, and a numba dispatcher that reads and writes it."""
 
-    def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(Path(self.cache_path), function, options)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError, InputError):  # A full disk must not lose a result.
-            super().save_overload(sig, data)
-
-
-class _Files:
-    """One file for each signature and processor: module.kernel.fingerprint.key.nbc."""
-
-    def __init__(self, folder: Path, function: FunctionType, options: dict[str, Any]) -> None:
-        self.folder, self.function, self.options = folder, function, options
-        self.source = Path(inspect.getfile(function))
-
-    def load(self, key: Any) -> Any:
-        path = self._path(key)
-        try:
-            stored = path.read_bytes()
-            checksum, contents = stored[:_DIGITS], stored[_DIGITS:]
-            if checksum != _digest(path.name.encode() + contents).encode():
-                return None
-            stored_key, data = pickle.loads(contents)
-        except (OSError, ImportError, AttributeError):  # Absent, or it names a type that has moved
-            return None
-        return data if stored_key == key else None
-
-    def save(self, key: Any, data: Any) -> None:
-        path, contents = self._path(key), serialize.dumps((key, data))
-        self._remove_stale()
-        path.unlink(missing_ok=True)
-        with replacing(path) as scratch:
-            scratch.write_bytes(_digest(path.name.encode() + contents).encode() + contents)
-
-    def flush(self) -> None:
-        for path in self.folder.glob(f"{self._prefix(self.function, self.options)}*"):
-            path.unlink(missing_ok=True)
-
-    def _path(self, key: Any) -> Path:
-        return (
-            self.folder
-            / f"{self._prefix(self.function, self.options)}{_digest(repr(key).encode())}.nbc"
-        )
-
-    def _prefix(self, function: Any, options: dict[str, Any]) -> str:
-        tools = (sys.version_info, numba.__version__, np.__version__, options)
-        fingerprint = _digest(repr([tools, *_ingredients(function, set())]).encode())
-        return f"{self.source.stem}.{function.__name__}.{fingerprint}."
-
-    def _remove_stale(self) -> None:
-        """Files of this module's former kernels, and of modules that are gone."""
-        kernels = filter(is_jitted, list(self.function.__globals__.values()))
-        current = tuple(self._prefix(kernel.py_func, kernel.targetoptions) for kernel in kernels)
-        for path in self.folder.glob("[!.]*.nb[ci]"):
-            source = self.source.with_stem(path.name.partition(".")[0])
-            if (source == self.source or not source.exists()) and not path.name.startswith(current):
+    def __init__(self, folder: Path, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self.folder, self.checksum_file = folder, folder / "checksum"
+        folder.mkdir(parents=True, exist_ok=True)
+        if not self._is_intact():
+            for path in self._files():
                 path.unlink(missing_ok=True)
+        self.dispatcher = _dispatcher_in(folder, function, options)
+
+    def is_empty(self) -> bool:
+        return not self._files()
+
+    def record_checksum(self) -> None:
+        """Call it when numba may have written. If it fails, the next process compiles again."""
+        with suppress(OSError):
+            if not self._is_intact():
+                self.checksum_file.write_bytes(self._checksum())
+
+    def _is_intact(self) -> bool:
+        try:
+            return self.checksum_file.read_bytes() == self._checksum()
+        except OSError:
+            return False
+
+    def _checksum(self) -> bytes:
+        contents = b"".join(path.name.encode() + path.read_bytes() for path in self._files())
+        return hashlib.sha256(contents).hexdigest().encode()
+
+    def _files(self) -> list[Path]:
+        """numba's index, and its machine code for each signature."""
+        return sorted(self.folder.glob("*/*.nb[ic]"))
 
 
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:_DIGITS]
+def open_cache(function: Callable[..., Any], options: dict[str, Any]) -> KernelCache | None:
+    """The kernel's cache in the first place that can be written, or None if there is none."""
+    source = Path(inspect.getfile(function))
+    if not source.is_file():
+        return None
+    name = f"{function.__name__}-{_digest([source, sys.version])}"
+    changed = source.stat().st_mtime  # After a change numba would write over its files in place.
+    tools = (numba.__version__, np.__version__, options)
+    fingerprint = _digest([changed, tools, *inputs_of(function)])
+    for place in _places(source):
+        folder = place / f"{name}-{fingerprint}"
+        with suppress(OSError, RuntimeError):
+            for stale in set(place.glob(f"{name}-*")) - {folder}:
+                shutil.rmtree(stale, ignore_errors=True)
+            return KernelCache(folder, function, options)
+    return None
 
 
-def _ingredients(value: Any, seen: set[Any]) -> Iterator[object]:
-    """What numba freezes into a kernel: its code, and each kernel and constant that it reaches."""
-    if is_jitted(value):
-        yield value.targetoptions
-        value = value.py_func
-    if isinstance(value, FunctionType) and value.__module__.partition(".")[0] == _PACKAGE:
-        yield value.__module__, value.__qualname__
-        if value not in seen:
-            seen.add(value)
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
-            named = _named(value.__globals__, list(_names(value.__code__)))
-            yield from _ingredients((value.__code__, value.__defaults__, *cells, *named), seen)
-    elif isinstance(value, CodeType):
-        yield value.co_code, value.co_exceptiontable, value.co_names, value.co_varnames
-        yield from _ingredients(value.co_consts, seen)
-    elif isinstance(value, tuple):
-        yield len(value), getattr(value, "_fields", None)
-        for item in value:
-            yield from _ingredients(item, seen)
-    elif isinstance(value, np.ndarray):
-        yield value.dtype, value.shape, value.tobytes()
-    elif isinstance(value, type):  # A named tuple or an enumeration
-        parts = ("_fields", "_field_defaults", "__members__")
-        yield value, [getattr(value, part, None) for part in parts]
-    elif isinstance(value, ModuleType) or callable(value):
-        yield getattr(value, "__module__", None), getattr(value, "__name__", None)
+def _places(source: Path) -> Iterator[Path]:
+    """In numba's own order: where the user asks, beside the source, and in the user's home."""
+    with _settings_lock:
+        users_folder = _settings.CACHE_DIR
+    if users_folder:
+        yield Path(users_folder, "fpopt").absolute()
+    yield source.parent / "__pycache__"
+    if caches := os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME"):
+        yield Path(caches, "fpopt")
     else:
-        yield value
+        with suppress(RuntimeError):  # The user has no home.
+            yield Path.home() / ".cache" / "fpopt"
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+def _dispatcher_in(folder: Path, function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """A dispatcher reads numba's setting once, as it is made, so the user's value is put back."""
+    with _settings_lock:
+        users_folder, _settings.CACHE_DIR = _settings.CACHE_DIR, str(folder)
+        try:
+            dispatcher = numba.njit(cache=True, **options)(function)
+        finally:
+            _settings.CACHE_DIR = users_folder
+    if Path(dispatcher.stats.cache_path).parent != folder:  # Nothing would check it there.
+        raise RuntimeError(f"numba cannot keep its cache in {folder}")
+    return dispatcher
 
 
-def _named(namespace: dict[str, Any], names: list[str]) -> Iterator[Any]:
-    """The values of these names, also where they are read as `module.name`."""
-    for value in (namespace[name] for name in names if name in namespace):
-        yield value
-        if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == _PACKAGE:
-            others = [name for name in names if namespace.get(name) is not value]
-            yield from _named(vars(value), others)
+def _digest(values: list[Any]) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:12]

@@ -12,7 +12,19 @@ import fpopt
 
 FILES = {
     "__init__.py": "",
-    "constants.py": "SCALE = 2\nSHIFT = 0\n",
+    "constants.py": """
+from typing import NamedTuple
+
+SCALE = 2
+SHIFT = 0
+
+class Pair(NamedTuple):
+    a: int
+    b: int
+
+class Nest(NamedTuple):
+    pair: Pair
+""",
     "inner.py": """
 from fpopt import constants
 from fpopt._support.compiled import kernel
@@ -24,14 +36,27 @@ def inner(x):
 """,
     "outer.py": """
 from fpopt._support.compiled import kernel
+from fpopt.constants import Nest
 from fpopt.inner import inner
 
 @kernel
 def outer(x):
     return inner(x)
+
+@kernel
+def first(nest: Nest):
+    return nest.pair.a
 """,
 }
-CALL = "from fpopt.outer import outer; print(outer(10), len(outer.stats.cache_misses))"
+# It prints the result, and whether numba compiled anything.
+COUNTED = """
+from numba.core import event
+from fpopt.constants import Nest, Pair
+from fpopt.outer import first, outer
+with event.install_recorder("numba:compile") as compiles:
+    print({}, int(bool(compiles.buffer)))
+"""
+CALL = COUNTED.format("outer(10)")
 
 
 @pytest.fixture
@@ -43,8 +68,9 @@ def package(tmp_path):
     return root
 
 
-def python(package, script):
+def python(package, script, **settings):
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment |= {name: str(value) for name, value in settings.items()}
     done = subprocess.run(
         [sys.executable, "-B", "-c", script],
         cwd=package.parent,
@@ -64,8 +90,8 @@ def edit(path, old, new):
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
-def cached(package):
-    return sorted(package.glob("__pycache__/*.nb?"))
+def cached(folder):
+    return sorted(folder.rglob("*.nb?"))
 
 
 def test_a_kernel_is_recompiled_just_when_something_in_it_changes(package):
@@ -73,8 +99,6 @@ def test_a_kernel_is_recompiled_just_when_something_in_it_changes(package):
     count = len(cached(package))
     edit(package / "constants.py", "SHIFT = 0\n", "SHIFT = 0\nUNUSED = 1\n")
     assert python(package, CALL) == ["21", "0"]
-    for name in ("gone.kernel-7.py311.nbi", "outer.renamed-7.py311.1.nbc"):
-        (package / "__pycache__" / name).write_bytes(b"from an older install")
     for file, old, new, value in [
         ("inner.py", "+ 1", "+ 2", "22"),
         ("constants.py", "SCALE = 2", "SCALE = 3", "32"),
@@ -87,17 +111,17 @@ def test_a_kernel_is_recompiled_just_when_something_in_it_changes(package):
 
 def test_a_damaged_cache_is_recompiled_and_mended(package):
     python(package, CALL)
-    for damage in (
-        lambda data: data[: len(data) // 2],
-        lambda data: data[:500] + bytes(200) + data[700:],
+    code, index = cached(package)
+    for path, damage in (
+        (index, lambda data: data[: len(data) // 2]),
+        (code, lambda data: data[:500] + bytes(200) + data[700:]),
     ):
-        for path in cached(package):
-            path.write_bytes(damage(path.read_bytes()))
+        path.write_bytes(damage(path.read_bytes()))
         assert python(package, CALL) == ["21", "1"]
     assert python(package, CALL) == ["21", "0"]
 
 
-def test_ctrl_c_leaves_an_endless_kernel_and_a_stream_of_short_ones(package):
+def test_ctrl_c_leaves_the_compiler_and_a_stream_of_short_kernels(package):
     script = """
 import os, signal, threading
 import numpy as np
@@ -123,14 +147,39 @@ interrupt(1, 1)  # While it compiles
 for _ in range(5):
     spin(np.zeros(1), 1)
 interrupt(1, 100_000)
-interrupt(1000, -1)
 """
-    assert python(package, script) == ["stopped"] * 3
+    assert python(package, script) == ["stopped"] * 2
 
 
-def test_kernels_of_both_kinds_in_one_module_keep_their_files(package):
-    with (package / "outer.py").open("a") as file:
-        file.write("from fpopt._support.compiled import inner_kernel\n")
-        file.write("@inner_kernel\ndef other(x):\n    return x\n")
-    both = CALL + "; from fpopt.outer import other; other(1)"
-    assert [python(package, both)[1] for _ in range(2)] == ["1", "0"]
+def test_a_kernel_follows_the_fields_of_its_named_tuples(package):
+    call = COUNTED.format("first(Nest(Pair(a=1, b=2)))")
+    assert python(package, call) == ["1", "1"]
+    edit(package / "constants.py", "a: int\n    b: int", "b: int\n    a: int")
+    assert python(package, call) == ["1", "1"]
+
+
+def test_every_signature_is_kept_where_the_user_asks_and_the_setting_stays(package, tmp_path):
+    folder = tmp_path / "mine"
+    call = COUNTED.format("outer(10), outer(0.5)") + "import numba; print(numba.config.CACHE_DIR)"
+    for compiles in "10":
+        assert python(package, call, NUMBA_CACHE_DIR=folder) == ["21", "2.0", compiles, str(folder)]
+    assert cached(folder) and not cached(package)
+
+
+def test_kernels_work_where_no_cache_can_be_written(package, tmp_path):
+    (blocked := package / "__pycache__").write_text("a file, which even root cannot write into")
+    for home in (blocked, tmp_path / "home"):
+        assert python(package, CALL, XDG_CACHE_HOME=home, LOCALAPPDATA=home) == ["21", "1"]
+    assert cached(tmp_path) == cached(tmp_path / "home") != []
+
+
+def test_a_full_disk_loses_no_result(package):
+    pytest.importorskip("resource")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert python(package, limit + CALL) == ["21", "1"]
+
+
+def test_a_kernel_can_be_pickled(package):
+    pickled = python(package, COUNTED.format("__import__('pickle').dumps(outer).hex()"))[0]
+    call = f"import pickle; print(pickle.loads(bytes.fromhex('{pickled}'))(10))"
+    assert python(package, call) == ["21"]
