@@ -50,7 +50,8 @@ def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
 
     call.numba_options = options  # type: ignore[attr-defined]  # For the cache's fingerprint
     # Tell numba what to compile where another kernel calls this one.
-    overload(call, jit_options=options, strict=False)(lambda *arguments, **named: function)
+    register = overload(call, jit_options=cast(Any, options), strict=False)
+    register(lambda *arguments, **named: function)
     return cast(_Function, call)
 
 
@@ -91,7 +92,7 @@ class _MachineCode:
             result = self.dispatcher(*arguments, **named)
         except SystemError as error:  # numba wraps what a signal raises while it builds a result.
             raise _first_cause(error) from None
-        signatures = len(self.dispatcher.signatures)
+        signatures = len(self.dispatcher.overloads)
         if signatures != self.signatures_seen:
             self.signatures_seen = signatures
             if cache := self.cache:
