@@ -2,12 +2,12 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperOption
 
 from fpopt._model.problem import Problem, from_fields, read_fields
 from fpopt._support.errors import InputError
@@ -111,8 +111,23 @@ class EachFlagOnce(TyperCommand):
     """Left alone, the last of two values would win in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        options = [option for option in self.params if isinstance(option, TyperOption)]
+        given = list(_options_given(args, options))
         for flag in given:
             if given.count(flag) > 1 and not flag.multiple:
                 raise InputError(f"{flag.opts[0]} is given more than once; give it once")
         return super().parse_args(ctx, args)
+
+
+def _options_given(words: list[str], options: list[TyperOption]) -> Iterator[TyperOption]:
+    """The option that each flag names. A value is no flag, and nor is anything after `--`."""
+    by_name = {name: option for option in options for name in option.opts + option.secondary_opts}
+    rest = iter(words)
+    for word in rest:
+        if word == "--":
+            return
+        name, has_value, _ = word.partition("=")
+        if name in by_name:
+            yield by_name[name]
+            if not (has_value or by_name[name].is_flag):
+                next(rest, None)

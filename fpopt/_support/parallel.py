@@ -1,6 +1,7 @@
 """Running tasks through joblib, and telling whoever listens how far they are."""
 
 import functools
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, Literal, TypeVar
@@ -46,18 +47,20 @@ def in_parallel(
     """
     import joblib
 
-    calls: Iterable[Callable[[], Any]] = (functools.partial(_run, function, task) for task in tasks)
-    backend, _ = joblib.parallel.get_active_backend(prefer=prefer)
-    streams = backend.supports_return_generator
-    if not streams:  # Such is `multiprocessing`, whose plain pickles cannot hold a lambda either.
-        calls = (joblib.wrap_non_picklable_objects(call, keep_wrapper=False) for call in calls)
-    pool = joblib.Parallel(
+    pool = functools.partial(
+        joblib.Parallel,
         check_jobs(n_jobs),
         prefer=prefer,
-        return_as="generator" if streams else "list",
         batch_size=min(1 + len(tasks) // 100, 16),  # Fewer handovers, and still an even finish
     )
-    outcomes = pool((call, (), {}) for call in calls)
+    calls: Iterable[Callable[[], Any]] = (functools.partial(_run, function, task) for task in tasks)
+    try:
+        run = pool(return_as="generator")
+    except ValueError:
+        # The back end `multiprocessing` cannot stream results, nor can its pickles hold a lambda.
+        run = pool(return_as="list")
+        calls = (joblib.wrap_non_picklable_objects(call, keep_wrapper=False) for call in calls)
+    outcomes = run(joblib.delayed(operator.call)(call) for call in calls)
     yield from tracked(_with_warnings(outcomes), label, len(tasks))
 
 

@@ -241,3 +241,22 @@ def test_a_refusal_names_its_cause(read, monkeypatch, cause):
     monkeypatch.setattr(grid, "MAX_CELLS", 100)
     with pytest.raises(InputError, match=cause):
         read(REFUSALS[cause])
+
+
+@pytest.mark.parametrize(
+    "target", [b"/xl/worksheets/a.xml", b"worksheets/a.xml", b"../xl/worksheets/a.xml"]
+)
+def test_merged_cells_are_found_wherever_the_workbook_keeps_its_sheet(read, target):
+    book = xlsx([["part", "sold"], ["A", 1], [None, 2]], ["A2:A3"])
+    renamed = edited(
+        book,
+        (b'Target="/xl/worksheets/sheet1.xml', b'Target="' + target),
+        (b"sheet1.xml", b"a.xml"),
+        (b"workbook.xml", b"book.xml"),
+    )
+    archive = zipfile.ZipFile(io.BytesIO(renamed))
+    parts = {
+        name.replace("sheet1.xml", "a.xml").replace("workbook.xml", "book.xml"): archive.read(name)
+        for name in archive.namelist()
+    }
+    assert read(zipped(parts)).cells[:, 0].tolist() == ["part", "A", "A"]

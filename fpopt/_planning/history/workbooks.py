@@ -6,6 +6,7 @@ would be a silent misreading, so each format has a reader that keeps them, and x
 """
 
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -23,6 +24,7 @@ MAX_UNPACKED_MEGABYTES = 500
 SIGNATURES = _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _YEAR = re.compile(r"\D{0,12}(19|20)\d\d([-/]\d{2,4})?|FY ?\d\d")
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^]]*]')
+_XLSX_LINK = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _ODS = {
     name: f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
@@ -100,22 +102,21 @@ def _zipped(name: str, data: bytes) -> Iterator[_Tab]:
 
 
 def _xlsx(data: bytes, archive: zipfile.ZipFile) -> Iterator[_Tab]:
-    from openpyxl.reader.excel import ExcelReader
+    from openpyxl import load_workbook
     from openpyxl.utils import range_boundaries
 
     @cache
     def opened(with_formulas: bool) -> Any:
-        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=not with_formulas)
         with ignoring("openpyxl"):
-            reader.read()
-        for tab in reader.wb.worksheets:
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=not with_formulas)
+        for tab in book.worksheets:
             tab.reset_dimensions()  # Some programs state a wrong size.
-        return reader
+        return book
 
-    parser = opened(False).parser
-    paths = {tab.name: link.target for tab, link in parser.find_sheets()}
+    tabs = opened(False).worksheets
+    book_path, paths = _xlsx_paths(archive)
     # A program that cannot calculate saves nothing, or saves 0 and asks for a calculation.
-    is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(parser.workbook_part_name))
+    is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(book_path))
 
     def text(cell: Any, source: Any) -> str:
         is_missing = cell.value is None and cell.data_type == "n"
@@ -128,15 +129,39 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> Iterator[_Tab]:
         ranges = re.findall(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml)
         bounds = (range_boundaries(cells.decode()) for cells in ranges)
         merges = [(top - 1, bottom, left - 1, right) for left, top, right, bottom in bounds]
-        values = opened(False).wb[title].iter_rows()
+        values = opened(False)[title].iter_rows()
         # openpyxl gives values or formulas, so read twice only if a formula has no value, or 0.
         if re.search(rb"[/:<]f(?:(?<!<f)>|\b[^<>]*/>)(?!<(\w+:)?v>(?!0?<))", xml):
-            pairs = zip(values, opened(True).wb[title].iter_rows(), strict=True)
+            pairs = zip(values, opened(True)[title].iter_rows(), strict=True)
             return (list(map(text, *pair)) for pair in pairs), merges, []
         return ([_as_shown(c.value, c.number_format) for c in row] for row in values), merges, []
 
-    for tab in opened(False).wb.worksheets:
+    for tab in tabs:
         yield tab.title, tab.sheet_state == "visible", partial(contents, tab.title)
+
+
+def _xlsx_paths(archive: zipfile.ZipFile) -> tuple[str, dict[str, str]]:
+    """Where the archive keeps the workbook's own XML, and each sheet's by its title.
+
+    In its quick, read-only mode openpyxl does not tell of merged cells, so they are read there.
+    """
+    types = ElementTree.fromstring(archive.read("[Content_Types].xml"))
+    book_path = "xl/workbook.xml"
+    for part in types.iterfind("{*}Override"):
+        if part.get("ContentType", "").endswith(".main+xml"):
+            book_path = part.attrib["PartName"].lstrip("/")
+    folder, name = posixpath.split(book_path)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    targets = {
+        link.get("Id"): posixpath.normpath(posixpath.join(folder, link.attrib["Target"]))
+        for link in links
+    }
+    sheets = ElementTree.fromstring(archive.read(book_path)).iterfind("{*}sheets/{*}sheet")
+    return book_path, {
+        sheet.attrib["name"]: targets[link].lstrip("/")
+        for sheet in sheets
+        if (link := sheet.get(_XLSX_LINK))
+    }
 
 
 def _xls(data: bytes) -> Iterator[_Tab]:
