@@ -130,11 +130,15 @@ class LevelTable:
         for count, layer in enumerate(self.layers):
             rows = LevelTable(layer, self.end).rows.tolist() if self.learns else layer.tolist()
             starts = [row[0] for row in rows]
-            for row, end in zip(rows, [starts[0], *starts[2:], float(self.end)], strict=False):
+            for i in range(2, len(rows)):
+                if rows[i][0] == math.nextafter(rows[i - 1][0], math.inf):
+                    starts[i] = starts[i - 1]  # The row before holds for one moment.
+            ends = [starts[0], *starts[2:], float(self.end)]
+            for row, start, end in zip(rows, starts, ends, strict=False):
                 levels = [
                     int(level) if math.isfinite(level) else level for level in row[1 : 1 + width]
                 ]
-                interval = dict(zip(COLUMNS, [row[0], end, *levels], strict=False))
+                interval = dict(zip(COLUMNS, [start, end, *levels], strict=False))
                 intervals.append({"customers": count} | interval if self.learns else interval)
         return intervals
 

@@ -24,18 +24,28 @@ def parse_policy(text: str) -> dict[int, tuple[list[_Row], float]]:
 
 
 def _layer(records: list[Record]) -> tuple[list[_Row], float]:
+    """Rows that each hold until the next one starts, and the time at which the last one ends."""
     rows: list[_Row] = []
     end = 0.0
     for line, cells in records:
         start = number(f"start on line {line}", cells.get("start"), end if rows else -math.inf)
-        if rows and start > end:
-            rows.append((end, _BLANK, 0.0, _BLANK))
+        if rows and start > end:  # No order is placed between rows.
+            _append(rows, end, (_BLANK, 0.0, _BLANK))
         end = max(number(f"end on line {line}", cells.get("end"), start), 0.0)
         levels = _levels(line, cells)
-        if not rows and end > 0:  # No row for the first instalment: the first levels serve.
+        if not rows:  # The first levels serve the first instalment, even if they hold later too.
             rows.append((start, *levels))
-        rows.append((max(start, 0.0) if rows else start, *levels))
-    return rows, end if len(rows) > 1 else -math.inf
+            if end == 0:
+                continue
+        _append(rows, max(start, 0.0), levels)
+    return rows, max(end, rows[-1][0]) if len(rows) > 1 else -math.inf
+
+
+def _append(rows: list[_Row], start: float, levels: tuple[float, float, float]) -> None:
+    """A row whose start is its end keeps that one moment: the next starts just after it."""
+    if len(rows) > 1:
+        start = max(start, math.nextafter(rows[-1][0], math.inf))
+    rows.append((start, *levels))
 
 
 def _records(text: str) -> Iterator[Record]:
