@@ -1,5 +1,6 @@
 """A user's own (s, S) policy."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,9 +14,11 @@ from fpopt._model.problem import Problem
 from fpopt._model.staircase import Staircase, common_starts, find_steps
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown, whole
+from fpopt._support.notices import warn
 
 Level = float | Callable[[Any], Any]
 _PROBES = 4096
+_NARROW = 3  # In gaps between probes: a window no wider than this may have been seen by luck.
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,9 @@ class Levels:
 
     Each is a whole number or a function of t, which is asked at −L for the first instalment.
     A function's s is rounded down and its S to the nearest unit. s = −inf places no order.
+
+    A function is sampled, so a window shorter than 1/4,096 of the time for ordering can be missed.
+    There is a warning if a window of about that width is seen.
     """
 
     reorder_level: Level
@@ -66,7 +72,42 @@ def _staircase(field: str, level: Level, problem: Problem) -> tuple[float, Stair
 
     try:
         first = rounded(np.array([-problem.lead_time if problem.first_instalment else 0.0]))[0]
-        probes = np.linspace(0, max(problem.deadline, 0), _PROBES + 1)
-        return first, find_steps(rounded, probes, rounds=15, parts=4)
+        end = max(problem.deadline, 0)
+        steps = find_steps(rounded, _probes(end), rounds=15, parts=4)
+        windows = _narrow_windows(function, steps, end)
     except InputError as error:
         raise InputError(f"{field} is {shown(level)}: {error}") from None
+    if len(windows):
+        warn(
+            f"{field} changes and changes back within a very short time, at t = {windows[0]:.6g}, "
+            f"and other windows shorter than {end / _PROBES:.2g} may have been missed; widen them, "
+            "or list them in a policy file, where a row whose start is its end is one review"
+        )
+    return first, steps
+
+
+def _probes(end: float) -> Floats:
+    """Evenly spaced times, and those at and beside round numbers, where people put windows."""
+    even = np.linspace(0, end, _PROBES + 1)
+    if end == 0:
+        return even
+    decimals = math.floor(math.log10(_PROBES) - math.log10(end))
+    round_times, beside = even.round(decimals), 1e-9 * end
+    probes = np.concatenate((even, round_times - beside, round_times, round_times + beside))
+    return np.unique(probes.clip(0, end))
+
+
+def _narrow_windows(function: Callable[[Floats], Floats], steps: Staircase, end: float) -> Floats:
+    """The times of short steps at which the function is well above, or below, both sides.
+
+    The function is not rounded here, so a smooth peak that just touches a whole number is none.
+    """
+    reach = _NARROW * end / _PROBES
+    starts, ends = steps.starts[1:-1], steps.starts[2:]
+    times = starts[ends - starts <= reach]
+    if not len(times):
+        return times
+    before, inside, after = (function((times + way).clip(0, end)) for way in (-reach, 0, reach))
+    is_peak = inside > np.maximum(before, after) + 0.5
+    is_dip = inside < np.minimum(before, after) - 0.5
+    return times[is_peak | is_dip]
