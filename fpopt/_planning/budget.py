@@ -57,6 +57,10 @@ def keep_to_budget(
     effect = "it does not bind"
     if wanted > budget * (1 + _ROUNDING):
         found = for_each_part(_options, [c for c, _ in planned.values()], n_jobs, "Budgeting")
+        failed = {i: x for i, x in zip(planned, found, strict=True) if isinstance(x, InputError)}
+        if failed:  # Those parts are not planned, and the others share the budget.
+            results = [failed.get(i, figures) for i, figures in enumerate(results)]
+            return keep_to_budget(budget, cases, results, n_jobs)
         options = [each for each in found if isinstance(each, Options)]
         chosen, gap = cheapest_within(options, budget)
         spent = math.fsum(each.spends[j] for each, j in zip(options, chosen, strict=True))

@@ -13,10 +13,12 @@ from fpopt._model.problem import Problem
 from fpopt._model.rate import Rate
 from fpopt._model.sizes import MAX_SIZE, Sizes
 from fpopt._planning.forecast import Forecast
+from fpopt._support.errors import InputError
 
 _MAX_STATES, _MAX_WORK = 3e6, 2e8  # Well inside the engine's limits: about a second a part
 _BIG_LUMP = 6
 _COARSE_DEMAND = 4000
+_MAX_PIECES = 1e12  # Far beyond any real part, and far within what whole numbers can hold
 _PER_UNIT = ("unit_cost", "late_unit_cost", "holding_cost", "backorder_cost", "disposal_cost")
 
 
@@ -41,6 +43,12 @@ class Case:
     @cached_property
     def unit(self) -> int:
         """How many pieces `problem` counts as one: 1, unless there are too many to follow."""
+        if self.expected_demand > _MAX_PIECES:
+            raise InputError(
+                f"its demand over a horizon of {self.fields['horizon']:g} is "
+                f"{self.expected_demand:.3g} pieces, and the most is {_MAX_PIECES:g}; "
+                "check the horizon and its sales"
+            )
         unit = 1
         if self.expected_demand > (MAX_DEMAND if self.least == 1 else _COARSE_DEMAND):
             unit = math.ceil(self.expected_demand / _COARSE_DEMAND)

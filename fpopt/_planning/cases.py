@@ -11,7 +11,7 @@ from fpopt._planning.forecast import Forecast, pooled_forecasts
 from fpopt._planning.history.part import Part
 from fpopt._planning.regression import poisson_forecast
 from fpopt._planning.settings import part_fields, part_lots
-from fpopt._planning.workers import for_each_part
+from fpopt._planning.workers import attempt, for_each_part
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, counted
 from fpopt._support.notices import collected
@@ -54,7 +54,8 @@ def catalogue_of(
         )
     by_index, nothing = dict(zip(live, fits, strict=True)), Forecast(0.0, 0.0, math.nan, [])
     cases = [
-        faults[i] or _case(part, common, by_index.get(i, nothing)) for i, part in enumerate(parts)
+        faults[i] or attempt(functools.partial(_case, part, common), by_index.get(i, nothing))
+        for i, part in enumerate(parts)
     ]
     return Catalogue(cases, method)
 
@@ -76,10 +77,5 @@ def _alone(period: str, sold: Floats) -> Forecast:
     return fit
 
 
-def _case(part: Part, common: dict[str, Any], fit: Forecast | InputError) -> Case | InputError:
-    if isinstance(fit, InputError):
-        return fit
-    try:
-        return Case(part_fields(part, common), fit, *part_lots(part, common))
-    except InputError as error:
-        return error
+def _case(part: Part, common: dict[str, Any], fit: Forecast) -> Case:
+    return Case(part_fields(part, common), fit, *part_lots(part, common))

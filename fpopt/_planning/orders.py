@@ -16,6 +16,7 @@ from fpopt._support.compiled import Floats, Ints
 
 TOLERANCE = 1e-3  # Of a cost under a forecast that is itself in doubt
 _TAIL = 0.05  # On each side of the range of demand
+_MAX_BUYS = 5 * 10**6  # Quantities that are compared for one order
 
 
 class Decision(NamedTuple):
@@ -114,7 +115,9 @@ def _buys(case: Case, positions: Floats, costs: Floats) -> Buys:
     """`costs` are those from L on of each position after the order."""
     problem, unit = case.problem, case.unit
     most = int(positions[-2] * unit) - case.stock
-    quantities = np.append(0, np.arange(case.least, most + 1, case.pack))
+    # Where there are too many, skip some, but never more than the planning unit blurs anyway.
+    packs = max(min(math.ceil(most / _MAX_BUYS), unit) // case.pack, 1)
+    quantities = np.append(0, np.arange(case.least, most + 1, packs * case.pack))
     if problem.deadline < 0:
         quantities = quantities[:1]
     stock = np.array([float(problem.initial_stock)])
