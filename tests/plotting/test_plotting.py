@@ -169,7 +169,18 @@ def test_threads_draw_the_same_picture():
     assert dict(matplotlib.rcParams) == settings
 
 
-@pytest.mark.parametrize("changes", [{"lead_time": 12}, {"last_order_time": 0}, {"demand": 0}])
-def test_levels_with_little_to_draw(changes, ax):
-    plotting.levels(SMALL.replace(**changes), {"a": "optimal", "b": "last-time-buy"}, ax)
+@pytest.mark.parametrize(
+    ("changes", "orders"),
+    [({"lead_time": 12}, True), ({"last_order_time": 0}, True), ({"demand": 0}, False)],
+)
+def test_levels_with_little_to_draw(changes, orders, ax):
+    problem = SMALL.replace(**changes)
+    plotting.levels(problem, {"a": "optimal", "b": "last-time-buy"}, ax)
     ax.figure.savefig(io.BytesIO())
+    dots = [
+        xy for line in ax.lines if line.get_marker() == "o" for xy in line.get_xydata().tolist()
+    ]
+    first = -problem.lead_time
+    buy = fpopt.LastTimeBuy().decisions(problem).order_up_to(first)
+    assert dots == ([[first, buy]] * 2 if orders else [])
+    assert all(ax.get_ylim()[0] < level < ax.get_ylim()[1] for _, level in dots)

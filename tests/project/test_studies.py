@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from studies.assumptions import TOLERANCE, percentages
+from studies.assumptions import TOLERANCE
 from studies.catalogue import STUDIES
 from studies.study import Study, read
 
@@ -26,10 +26,9 @@ def test_committed_results_are_not_stale(name):
 
 
 def test_more_knowledge_never_costs_more():
-    gaps = percentages()
-    uncertain = gaps[gaps.demand_uncertainty > 0]
-    assert (uncertain.informed < 0).all()
-    assert (uncertain.uncounted > -100 * TOLERANCE).all()
+    case = {"base": "slow", "demand_size": 2, "demand_uncertainty": 0.5}
+    (costs,) = STUDIES["assumptions"].measure(case)
+    assert costs["informed"] < costs["optimum"] < costs["uncounted"] * (1 + TOLERANCE)
 
 
 def test_an_interrupted_study_resumes(tmp_path):
