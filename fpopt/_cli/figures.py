@@ -6,7 +6,7 @@ from typing import Annotated
 from fpopt._cli.options import AsJson, Jobs, option
 from fpopt._cli.output import print_json
 from fpopt._support.errors import one_of
-from fpopt._support.files import check_output, make_folder
+from fpopt._support.files import check_folder, make_folder
 from fpopt._support.parallel import check_jobs
 
 
@@ -27,11 +27,11 @@ def figures(
 
     drawings = thesis_figures(n_jobs)
     files = {name: out / f"{name}.{kind.lower()}" for name in drawings}
-    make_folder(out)
-    for file in files.values():
-        check_output(file)
+    check_folder(out, files.values())
     for name, draw in drawings.items():
-        save(draw(), files[name])
+        figure = draw()
+        make_folder(out)  # Only once there is something to put in it
+        save(figure, files[name])
         if not as_json:
             print(files[name], flush=True)
     if as_json:

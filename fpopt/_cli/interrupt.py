@@ -1,6 +1,7 @@
 """Ctrl-C ends the process promptly and quietly, with status 130."""
 
 import atexit
+import io
 import os
 import signal
 import socket
@@ -10,8 +11,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from fpopt._support.worker_output import silence_workers
+
 _STATUS = 130
-_SECONDS_TO_TIDY_UP = 2
+_SECONDS_TO_TIDY_UP = 1
 
 
 @contextmanager
@@ -23,11 +26,13 @@ def ending_on_interrupt() -> Iterator[None]:
         nonlocal interrupted
         if not interrupted:  # A second Ctrl-C must not break off the tidying up.
             interrupted = True
+            sys.stderr = io.StringIO()  # Libraries print what breaks their imports and callbacks.
             raise KeyboardInterrupt
 
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # Not if it is ignored
         signal.signal(signal.SIGINT, interrupt)
         _start_watchdog()
+        silence_workers()
     atexit.register(_leave)  # Early, so that it runs after the clean-up of worker processes.
     try:
         yield
@@ -48,7 +53,7 @@ def _start_watchdog() -> None:
             while signal.SIGINT not in reader.recv(64):
                 pass
             time.sleep(_SECONDS_TO_TIDY_UP)
-            os._exit(_STATUS)
+            _exit_now()
 
     threading.Thread(target=watch, daemon=True).start()
 
@@ -57,4 +62,14 @@ def _leave() -> None:
     """Tearing Python down under a compiler can crash."""
     with suppress(OSError):
         sys.stdout.flush()
-    os._exit(_STATUS)
+    _exit_now()
+
+
+def _exit_now() -> None:
+    """Worker processes must not outlive the command."""
+    try:
+        if "multiprocessing" in sys.modules:  # Or else there are none.
+            for worker in sys.modules["multiprocessing"].active_children():
+                worker.terminate()
+    finally:
+        os._exit(_STATUS)

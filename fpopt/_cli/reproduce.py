@@ -9,7 +9,7 @@ import fpopt
 from fpopt._cli.options import AsJson, Jobs, Scheduler, Seed, option
 from fpopt._cli.output import print_json
 from fpopt._research.reproduce import table_names
-from fpopt._support.files import check_output, make_folder
+from fpopt._support.files import check_folder, make_folder
 
 
 def reproduce(
@@ -37,15 +37,15 @@ def reproduce(
 
     if out:
         names = table_names(tuple(tables or ())) + (["scatter"] if scatter else [])
-        make_folder(out)
-        for file in ["report.md", *(name + end for name in names for end in (".csv", ".tex"))]:
-            check_output(out / file)
+        files = ["report.md", *(name + end for name in names for end in (".csv", ".tex"))]
+        check_folder(out, [out / file for file in files])
     with fpopt.cluster(scheduler):
         results = fpopt.reproduce(
             *tables or (), replications=replications, seed=seed, n_jobs=n_jobs, scatter=scatter
         )
     settings = f"Computed by fpopt {fpopt.__version__}, seed {seed}, {replications:,} replications."
     if out:
+        make_folder(out)
         report.write_report(results, settings, out)
     if as_json:
         print_json(

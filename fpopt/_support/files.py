@@ -7,7 +7,7 @@ import secrets
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -92,6 +92,21 @@ def check_output(path: FilePath | None, *inputs: FilePath | None) -> None:
             pass
     if any(_is_same_file(path, source) for source in filter(None, inputs)):
         raise InputError(f"cannot write {path}: it is an input; choose another name")
+
+
+def check_folder(path: FilePath, files: Iterable[FilePath]) -> None:
+    """Refuse, before any long work, a folder that cannot take these files. Nothing is left made."""
+    with _explained("make the folder", path):
+        target = Path(os.path.realpath(path))
+        absent = [folder for folder in (target, *target.parents) if not os.path.lexists(folder)]
+    try:
+        make_folder(path)  # Only trying tells what is allowed.
+        for file in files:
+            check_output(file)
+    finally:
+        for folder in absent:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def make_folder(path: FilePath) -> None:

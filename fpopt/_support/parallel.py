@@ -3,11 +3,13 @@
 import functools
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from contextvars import ContextVar
 from typing import Any, Literal, TypeVar
 
 from fpopt._support.errors import InputError, whole
 from fpopt._support.notices import collected, warn
+from fpopt._support.worker_output import starting_workers
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -60,7 +62,8 @@ def in_parallel(
         # The back end `multiprocessing` cannot stream results, nor can its pickles hold a lambda.
         run = pool(return_as="list")
         calls = (joblib.wrap_non_picklable_objects(call, keep_wrapper=False) for call in calls)
-    outcomes = run(joblib.delayed(operator.call)(call) for call in calls)
+    with starting_workers() if prefer == "processes" else nullcontext():
+        outcomes = run(joblib.delayed(operator.call)(call) for call in calls)
     yield from tracked(_with_warnings(outcomes), label, len(tasks))
 
 

@@ -75,3 +75,11 @@ def test_a_plan_goes_into_a_pipe_as_csv(run):
     with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
         assert run("plan", "sales.csv", *PLAN[2:], "--unit-cost", 1, "--out", "pipe").code == 0
         assert reader.read().startswith("part,")
+
+
+@pytest.mark.parametrize("bad", [("--replications", 0), ("--seed", -1), ("--n-jobs", 0)])
+def test_a_refused_command_leaves_no_folder_of_its_own(bad, run):
+    Path("mine").mkdir()
+    for out in ("mine", "mine/new/deeper"):
+        assert run("reproduce", "3-1", "--out", out, *bad).code == 2
+        assert list(Path().rglob("*")) == [Path("mine")]

@@ -12,7 +12,7 @@ import typer
 from cases import FALLING, FLAGS, reproduced
 
 import fpopt
-from fpopt._cli import _app
+from fpopt._cli.commands import _app
 
 RELEASED = tomllib.loads(Path(__file__).with_name("released.toml").read_text("utf-8"))
 HISTORY = Path(fpopt.__file__).with_name("synthetic_history.csv")
@@ -29,7 +29,8 @@ TABLES = {
 
 
 def test_names():
-    assert set(RELEASED["names"].split()) <= set(fpopt.__all__) <= set(vars(fpopt))
+    assert set(RELEASED["names"].split()) <= set(fpopt.__all__) <= set(dir(fpopt))
+    assert all(hasattr(fpopt, name) for name in fpopt.__all__)
 
 
 @pytest.mark.parametrize(("name", "listed"), RELEASED["calls"].items())
