@@ -13,6 +13,10 @@ _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 _filters = threading.RLock()
 
 
+class FpoptWarning(UserWarning):
+    """A kind of their own lets a filter tell fpopt's warnings from a library's."""
+
+
 def warn(message: str) -> None:
     """Warn at the line that called fpopt, unless a `collected` block is listening."""
     if (messages := _collector.get()) is not None:
@@ -22,7 +26,7 @@ def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, FpoptWarning, stacklevel=level)
 
 
 @contextmanager
