@@ -10,7 +10,7 @@ from fpopt._planning.case import Case
 from fpopt._planning.forecast import Forecast, pooled_forecasts
 from fpopt._planning.history.part import Part
 from fpopt._planning.regression import poisson_forecast
-from fpopt._planning.settings import part_fields, part_lots
+from fpopt._planning.settings import checked_horizon, part_fields, part_lots
 from fpopt._planning.workers import attempt, for_each_part
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, counted
@@ -67,6 +67,10 @@ def _fault(part: Part, sold: Floats) -> InputError | None:
         return InputError("the part has no name; fill it in")
     if np.isnan(sold).all():
         return InputError("every period is missing; write 0 where nothing was sold")
+    # The horizons shape the pooled forecast, so a wild one must be left out before it.
+    if "horizon" in part.values:
+        horizon = attempt(checked_horizon, part.values["horizon"])
+        return horizon if isinstance(horizon, InputError) else None
     return None
 
 

@@ -8,12 +8,13 @@ from typing import Any
 from fpopt._model.problem import FIELDS, REQUIRED, as_flags, checked_field
 from fpopt._planning.history.part import Part
 from fpopt._planning.history.read import read_history
-from fpopt._support.errors import InputError, number, shown, suggestion, whole
+from fpopt._support.errors import InputError, number, positive, shown, suggestion, whole
 
 _FORECAST = ("demand", "demand_size", "demand_uncertainty", "first_instalment")
 _LOT_RULES = ("min_order", "pack_size")
 SETTINGS = (*(field for field in FIELDS if field not in _FORECAST), "holding_rate", *_LOT_RULES)
 _MAX_LOT = 10**6
+_MAX_HORIZON = 10**6  # Periods. More is a slip of the pen, and would take all the memory.
 
 
 def checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
@@ -25,6 +26,10 @@ def checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
     if {"holding_cost", "holding_rate"} <= given.keys():
         raise InputError("holding_cost and holding_rate are both set; give one of them")
     return {name: _checked(name, value) for name, value in given.items()}
+
+
+def checked_horizon(value: Any) -> float:
+    return positive("horizon", value, _MAX_HORIZON)
 
 
 def check_complete(known: Collection[str]) -> None:
@@ -79,6 +84,8 @@ def _late_orders(part: Part, lead_time: float) -> list[tuple[float, float]]:
 
 def _checked(name: str, value: Any) -> Any:
     match name:
+        case "horizon":
+            return checked_horizon(value)
         case "holding_rate":
             return _share(value)
         case "min_order":

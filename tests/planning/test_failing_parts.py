@@ -39,12 +39,17 @@ def test_any_failure_becomes_its_part_s_note(module, step, error, note, monkeypa
 
 @pytest.mark.parametrize("model", ["pooled", "poisson"])
 def test_a_horizon_beyond_reason(model):
-    table = fpopt.plan(catalogue(horizon=[6, 1e15, 6]), model=model, **COSTS)
-    assert table.expected_cost.notna().tolist() == [True, False, True]
-    assert "horizon of 1e+15" in table.notes[1]
+    table = fpopt.plan(catalogue(horizon=[6, 1e15, 1e15]), model=model, **COSTS)
+    alone = fpopt.plan(catalogue().head(1), model=model, horizon=6, **COSTS)
+    assert table.expected_cost.dropna().tolist() == alone.expected_cost.tolist()
+    assert "horizon is 1e+15; it must be 1,000,000 or less" in table.notes[1]
+    with pytest.raises(fpopt.InputError, match="horizon is 1e"):
+        fpopt.plan(catalogue(), model=model, horizon=1e15, **COSTS)
 
 
-def test_billions_of_pieces_are_planned_in_little_memory():
-    costs = COSTS | {"holding_cost": 0}
-    row = fpopt.plan(catalogue().head(1), model="poisson", horizon=1e10, **costs).iloc[0]
-    assert row.last_time_buy == pytest.approx(3e10, rel=0.1)
+def test_billions_of_pieces_are_planned_and_trillions_refused():
+    history = catalogue(horizon=[1e4, 1e6, 1]).head(2)
+    history.iloc[:, 2:] *= 10**6
+    table = fpopt.plan(history, model="poisson", **COSTS | {"holding_cost": 0})
+    assert table.last_time_buy[0] == pytest.approx(3e10, rel=0.1)
+    assert "check the horizon and its sales" in table.notes[1]
