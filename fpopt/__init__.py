@@ -27,6 +27,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Advice",
     "Constant",
+    "DecisionTable",
     "Estimate",
     "Evaluation",
     "Exponential",

@@ -7,6 +7,7 @@ from fpopt._engines.breakdown import Evaluation
 from fpopt._engines.exact.solve import Solution, solve
 from fpopt._engines.simulation.replay import Replay
 from fpopt._engines.simulation.simulate import Estimate, Simulation
+from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import LevelTable, Policy
 from fpopt._model.demand import Constant, Exponential, Linear, Steps
 from fpopt._model.problem import Problem

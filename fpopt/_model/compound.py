@@ -16,27 +16,32 @@ from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel, kernel
 
 _NEGLIGIBLE = 1e-14
+_HUGE = 1e100
 
 
-@kernel
+@inner_kernel
 def log_chance_of_none(mean: float, odds: float) -> float:
     return -mean * (math.log1p(odds) / odds if odds > 0 else 1.0)
 
 
 @inner_kernel
 def first_shortfalls(short: Floats, pmf: Floats, sizes: Sizes, base: float, odds: float) -> int:
-    """Fill the table for n = 0 by Panjer's recursion, and return its reach. `pmf` is scratch."""
+    """Fill the table for n = 0 by Panjer's recursion, and return its reach. `pmf` is scratch.
+
+    The recursion is P(D = x) = Σ over sizes j of (a + b j / x) P(J = j) P(D = x − j).
+    """
     a, b = odds / (1 + odds), (base - odds) / (1 + odds)
     log_unit = log_chance_of_none(base, odds)  # pmf counts in this unit, so it cannot underflow.
-    unit, above = math.exp(log_unit), -math.expm1(log_unit)
+    unit = math.exp(log_unit)
+    exceeded = -math.expm1(log_unit)  # P(D ≥ x)
     plain = weighted = 0.0  # Σ P(J = j) pmf[x − j], and the same with a factor j
     short[:] = 0.0
     short[0], pmf[0] = base * sizes.mean, 1.0
     for x in range(1, len(short)):
-        if min(above, short[x - 1] - above) < _NEGLIGIBLE:
+        if min(exceeded, short[x - 1] - exceeded) < _NEGLIGIBLE:
             return x
-        short[x] = short[x - 1] - above
-        if sizes.ratio:
+        short[x] = short[x - 1] - exceeded
+        if sizes.ratio:  # For geometric sizes, each sum follows from the last.
             weighted = sizes.ratio * (weighted + plain) + pmf[x - 1] / sizes.mean
             plain = sizes.ratio * plain + pmf[x - 1] / sizes.mean
         else:
@@ -44,17 +49,15 @@ def first_shortfalls(short: Floats, pmf: Floats, sizes: Sizes, base: float, odds
             for k in range(len(sizes.units)):
                 if sizes.units[k] <= x:
                     term = sizes.chances[k] * pmf[x - sizes.units[k]]
-                    plain, weighted = plain + term, weighted + sizes.units[k] * term
+                    plain += term
+                    weighted += sizes.units[k] * term
         pmf[x] = a * plain + b * weighted / x
-        above -= unit * pmf[x]
-        if pmf[x] > 1e100:
+        exceeded -= unit * pmf[x]
+        if pmf[x] > _HUGE:  # Count in a larger unit from here on.
             for lower in range(x + 1):
-                pmf[lower] *= 1e-100
-            plain, weighted, log_unit = (
-                plain * 1e-100,
-                weighted * 1e-100,
-                log_unit + math.log(1e100),
-            )
+                pmf[lower] /= _HUGE
+            plain, weighted = plain / _HUGE, weighted / _HUGE
+            log_unit += math.log(_HUGE)
             unit = math.exp(log_unit)
     return len(short)
 
@@ -68,16 +71,17 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
     """
     stop, more = 1 / (1 + odds), odds / (1 + odds)
     short[0] += odds * sizes.mean
-    unfilled[0], longer = sizes.mean, short[0] + sizes.mean
+    unfilled[0] = sizes.mean
     if len(sizes.units) == 1 and sizes.units[0] == 1:  # Geometric, or single units
         keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
-        longer = sizes.ratio * longer + short[0] / sizes.mean
-        for x in range(np.uint64(1), np.uint64(len(short))):
+        # `longer` is E(D + J − x)⁺, for the new D.
+        longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
+        for x in range(1, len(short)):
             before = short[x]
             short[x] = stop * before + more * longer
             unfilled[x] = stop * (longer - before)
             if longer < _NEGLIGIBLE and x >= reach:
-                return int(x) + 1
+                return x + 1
             longer = keep * longer + take * before
         return len(short)
     for x in range(1, len(short)):

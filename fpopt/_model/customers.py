@@ -22,35 +22,51 @@ _SLOPES = np.geomspace(1e-7, 30, 160)  # Chernoff's bound holds at each; the bes
 
 @dataclass(frozen=True)
 class Customers:
-    """rate: λ, in units. variance: c², that of the unknown level."""
+    """rate: λ, in units. variance: c², that of the unknown level.
+
+    repair_share: q, the chance that a customer is served by repair and takes no stock.
+    """
 
     rate: Rate
     sizes: Sizes
     variance: float
+    repair_share: float = 0.0
 
     @cached_property
     def are_poisson(self) -> bool:
-        """Whether they take single units at a known rate."""
-        return not self.variance and self.sizes.are_single
+        """Whether each takes a single unit, at a known rate."""
+        return not self.variance and self.sizes.are_single and not self.repair_share
 
     @property
     def expected(self) -> float:
         """M(H)."""
         return self.rate.total / self.sizes.mean
 
-    def intensity(self, now: ArrayLike, t: ArrayLike) -> Floats:
-        """The rate of customers at t, as expected now."""
-        return self.rate(t) / self._divisor(now)
+    def level(self, now: ArrayLike) -> Floats:
+        """The level of demand to expect if no customer has come by now."""
+        return 1 / (1 + self.variance * self.rate.cumulative(now) / self.sizes.mean)
+
+    def outlook(self, now: Floats, later: Floats) -> tuple[Floats, Floats, Floats]:
+        """As expected now: the customers' rate now, their number until later, their rate then."""
+        so_far = self.rate.cumulative(now)
+        per_unit = 1 / (self.sizes.mean + self.variance * so_far)
+        until_later = np.maximum(self.rate.cumulative(later) - so_far, 0.0)
+        return self.rate(now) * per_unit, until_later * per_unit, self.rate(later) * per_unit
 
     def between(self, now: ArrayLike, t: ArrayLike) -> Floats:
         """The customers expected from now to t."""
-        return self.rate.between(now, t) / self._divisor(now)
+        return self.rate.between(now, t) * self.level(now) / self.sizes.mean
+
+    def needing_stock(self, now: ArrayLike, t: ArrayLike) -> Floats:
+        """Those of the customers expected from now to t that repair does not serve."""
+        return (1 - self.repair_share) * self.between(now, t)
 
     def shortfall(
         self, now: float, ends: ArrayLike, weights: ArrayLike, positions: Floats, counts: int
     ) -> Floats:
-        """Σ weight · E(D − x)⁺ for the demand D from now to each end, by count and position."""
-        bases, weights = self.between(now, np.atleast_1d(ends)), np.array(weights, float, ndmin=1)
+        """Σ weight · E(D − x)⁺ by count and position; D is the demand on stock up to each end."""
+        bases = self.needing_stock(now, np.atleast_1d(ends))
+        weights = np.array(weights, float, ndmin=1)
         top = int(min(positions.max(initial=0), self.ceiling))
         total = np.zeros((counts, top + 1))
         add_shortfalls(total, self.sizes, self.variance, bases, weights)
@@ -63,21 +79,18 @@ class Customers:
     @cached_property
     def ceiling(self) -> int:
         """A demand over the horizon that never comes."""
-        return poisson.ceiling(self.rate.total) if self.are_poisson else self.most_units(1e-16)
+        return self.most_units(1e-16)
 
     def most_units(self, tail: float, start: float = 0.0, end: float = np.inf) -> int:
         """A demand from start to end that is exceeded with a probability under `tail`."""
-        if self.are_poisson:
-            return self.ceiling
         expected = self.rate.between(start, end) / self.sizes.mean
+        if self.are_poisson:
+            return poisson.ceiling(float(expected))
         return int(self._bound(np.asarray(expected), self._growth, tail)) + 4
 
     @cached_property
     def _growth(self) -> Floats:
         return self.sizes.growth(_SLOPES)
-
-    def _divisor(self, now: ArrayLike) -> Floats:
-        return self.sizes.mean + self.variance * self.rate.cumulative(now)
 
     def _bound(self, expected: Floats, growth: Floats, tail: float) -> Ints:
         with np.errstate(all="ignore"):

@@ -3,26 +3,27 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from functools import cached_property
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpopt._model.policy_file import COLUMNS, parse_policy
+from fpopt._model.bands import ACTIONS, BOTTOM, HIGH, LEVEL, ORDER, STOP, TOP, Bands
+from fpopt._model.decision_file import is_decision_file, parse_decisions
+from fpopt._model.decision_table import DecisionTable
+from fpopt._model.policy_file import COLUMNS, MAX_LOADED_CELLS, parse_policy
 from fpopt._model.problem import Problem, check_problem
+from fpopt._model.table import Table, plain
 from fpopt._support.compiled import Floats
-from fpopt._support.errors import InputError, shown, whole
-from fpopt._support.files import FilePath, read_bytes, settings_text, write_text
+from fpopt._support.errors import InputError, shown
+from fpopt._support.files import FilePath, read_bytes, settings_text
 from fpopt._support.notebook import html_table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 NEVER = -np.inf
-_MAX_LOADED_ROWS = 10**7
 
 
-class LevelTable:
+class LevelTable(Table):
     """Levels that stand still between breakpoints. It is itself a policy.
 
     Row 0 is the first instalment. Each later row holds from its start to the next one's:
@@ -61,49 +62,55 @@ class LevelTable:
         return self.layers[0]
 
     @property
+    def starts(self) -> Floats:
+        return self.rows[:, 0]
+
+    @property
     def learns(self) -> bool:
-        """Whether the levels depend on the number of customers so far."""
         return len(self.layers) > 1
+
+    @cached_property
+    def bands(self) -> Bands:
+        """Each cell has one band of orders, from the bottom to s, and one that stops."""
+        cells = self.layers.transpose(1, 0, 2)
+        spans = np.zeros((*cells.shape[:2], ACTIONS, 2), dtype=np.int32)
+        limits, used = [], 0
+        for action, column in ((ORDER, 1), (STOP, 3)):
+            acts = cells[..., column] > BOTTOM
+            bands = np.full((np.count_nonzero(acts), 3), BOTTOM)
+            bands[:, HIGH], bands[:, LEVEL] = cells[acts, column].clip(max=TOP), cells[acts, 2]
+            spans[acts, action] = used + np.arange(len(bands))[:, None] + (0, 1)
+            limits.append(bands)
+            used += len(bands)
+        return Bands(spans, np.concatenate(limits))
+
+    def with_starts(self, starts: Floats) -> Self:
+        layers = self.layers.copy()
+        layers[..., 0] = starts
+        return type(self)(layers, self.end)
 
     def reorder_level(self, t: ArrayLike, customers: ArrayLike = 0) -> Any:
         """s(t): order when the position is at or below it. −inf means no order."""
-        open_for_orders = np.less_equal(t, self.end) | np.less(t, 0)
-        return _plain(np.where(open_for_orders, self._level(1, t, customers), NEVER))
+        return plain(np.where(self._is_open(t), self._level(1, t, customers), NEVER))
 
     def order_up_to(self, t: ArrayLike, customers: ArrayLike = 0) -> Any:
         """S(t)."""
-        return _plain(self._level(2, t, customers).astype(int))
+        return plain(self._level(2, t, customers).astype(int))
 
     def decisions(self, problem: Problem) -> "LevelTable":
         """The rows that fall within the problem's times for ordering."""
         return _within(problem, self.layers, self.end)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row an interval; a row whose start is its end is a single moment."""
-        import pandas as pd
-
-        return pd.DataFrame(self.intervals())
-
-    def save(self, path: FilePath) -> None:
-        """Write the table as CSV, with a blank where a level is −inf."""
-        write_text(path, self.to_csv())
-
     @classmethod
-    def load(cls, path: FilePath) -> "LevelTable":
-        """Read a table that `save` wrote."""
+    def load(cls, path: FilePath) -> "LevelTable | DecisionTable":
+        """Read any saved policy. One that is not of (s, S) form comes as a `DecisionTable`."""
         try:
-            parsed = parse_policy(settings_text(read_bytes(path, megabytes=50)))
-            return _stacked({count: cls(*layer) for count, layer in parsed.items()})
+            text = settings_text(read_bytes(path, megabytes=200))
+            if is_decision_file(text):
+                return DecisionTable(*parse_decisions(text))
+            return _stacked({count: cls(*layer) for count, layer in parse_policy(text).items()})
         except InputError as error:
             raise InputError(f"{path} is not a saved policy: {error}") from None
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, LevelTable):
-            return NotImplemented
-        return self.intervals() == other.intervals()
-
-    def __hash__(self) -> int:
-        return hash(tuple(self.rows[:, 0].tolist()))
 
     def __repr__(self) -> str:
         counts = f" for 0 to {len(self.layers) - 1} customers" if self.learns else ""
@@ -117,14 +124,13 @@ class LevelTable:
         return html_table("Levels", rows, list(intervals[0]))
 
     def to_csv(self) -> str:
-        """The text that `save` writes."""
+        """The text that `save` writes, with a blank where a level is −inf."""
         rows = self.intervals()
         lines = [",".join(rows[0])]
         lines += [",".join("" if v == NEVER else repr(v) for v in row.values()) for row in rows]
         return "\n".join(lines) + "\n"
 
-    def intervals(self) -> list[dict[str, float]]:
-        """The rows of `to_frame`, as plain numbers."""
+    def intervals(self) -> list[dict[str, Any]]:
         width = 3 if (self.layers[..., 3] > NEVER).any() else 2
         intervals = []
         for count, layer in enumerate(self.layers):
@@ -170,9 +176,8 @@ class LevelTable:
         return html_table("Levels s, S after n customers", rows, header, [note])
 
     def _level(self, column: int, t: ArrayLike, customers: ArrayLike) -> Floats:
-        counts = [whole("customers", count) for count in np.ravel(customers).tolist()]
-        layer = np.minimum(counts, len(self.layers) - 1).astype(int).reshape(np.shape(customers))
-        return self.layers[layer, self.rows[1:, 0].searchsorted(t, side="right"), column]
+        rows, counts = self._cell(t, customers, len(self.layers))
+        return self.layers[counts, rows, column]
 
 
 @dataclass(frozen=True)
@@ -186,14 +191,24 @@ class Reviews:
     first: float
     decide: Callable[[Floats, Floats, bool], tuple[Floats, Floats]]
 
+    def orders(
+        self, problem: Problem, times: Floats, positions: Floats, number: int
+    ) -> tuple[Floats, Floats]:
+        """At each path's review of this number: the allowed order, and the next review."""
+        after, following = self.decide(times, positions, number == 0)
+        return problem.terms.allowed(after - positions), following
+
+
+Decisions = LevelTable | DecisionTable | Reviews
+
 
 class Policy(Protocol):
     """Settings only, so that one object serves many problems."""
 
-    def decisions(self, problem: Problem) -> LevelTable | Reviews: ...
+    def decisions(self, problem: Problem) -> Decisions: ...
 
 
-def decisions_of(policy: Policy, problem: Problem) -> LevelTable | Reviews:
+def decisions_of(policy: Policy, problem: Problem) -> Decisions:
     check_problem(problem)
     if isinstance(policy, type) or not hasattr(policy, "decisions"):
         raise InputError(
@@ -201,7 +216,7 @@ def decisions_of(policy: Policy, problem: Problem) -> LevelTable | Reviews:
             "or fpopt.solve(problem).policy"
         )
     decisions = policy.decisions(problem)
-    if not isinstance(decisions, LevelTable | Reviews):
+    if not isinstance(decisions, Decisions):
         raise InputError(
             f"{type(policy).__name__}.decisions returned {shown(decisions)}; it must return "
             "a table, such as fpopt.Levels(s, S).decisions(problem)"
@@ -250,7 +265,7 @@ def _stacked(tables: dict[int, LevelTable]) -> LevelTable:
     closed = {count: table.closed_layers()[0] for count, table in sorted(tables.items())}
     starts = np.unique(np.concatenate([rows[1:, 0] for rows in closed.values()]))
     starts = np.append(tables[0].rows[0, 0], starts[starts <= end])
-    if (max(tables) + 1) * len(starts) > _MAX_LOADED_ROWS:
+    if (max(tables) + 1) * len(starts) > MAX_LOADED_CELLS:
         raise InputError(
             f"it has {len(starts):,} different starts and up to {max(tables):,} customers, "
             "too many together; round its times"
@@ -258,10 +273,3 @@ def _stacked(tables: dict[int, LevelTable]) -> LevelTable:
     layers = np.array([rows[rows[1:, 0].searchsorted(starts, "right")] for rows in closed.values()])
     layers[:, 0], layers[..., 0] = tables[0].rows[0], starts
     return LevelTable(layers.repeat(np.diff([*closed, max(closed) + 1]), axis=0), end)
-
-
-def _plain(levels: Any) -> Any:
-    """An array as it is; one level as an int, or as a float if it is infinite."""
-    if np.ndim(levels):
-        return levels
-    return int(levels) if np.isfinite(levels) else float(levels)

@@ -76,19 +76,25 @@ Demand = float | str | RateObject | Callable[[Any], Any]
 
 
 def read_demand(demand: Demand, horizon: float, field: str = "demand") -> Rate:
-    if isinstance(demand, numbers.Real):
-        rate = Rate.constant(number(field, demand), horizon)
-    else:
-        try:
-            rate = fit_rate(_pieces(demand, horizon))
-        except InputError as error:
-            raise InputError(f"{field} is {shown(demand)}: {error}") from None
+    rate = read_curve(demand, horizon, field)
     if rate.total > MAX_DEMAND * (1 + 1e-9):
         raise InputError(
             f"{field} is {shown(demand)}: it expects {rate.total:,.6g} units over the horizon and "
             f"the limit is {MAX_DEMAND:,}; count in packs, or shorten the horizon"
         )
     return rate
+
+
+def read_curve(value: Demand, horizon: float, field: str) -> Rate:
+    """A function of time that is not negative on [0, H]: a rate of demand, or a price."""
+    if isinstance(value, numbers.Real):
+        return Rate.constant(number(field, value), horizon)
+    if isinstance(value, Rate) and value.edges[-1] == horizon:
+        return value
+    try:
+        return fit_rate(_pieces(value, horizon))
+    except InputError as error:
+        raise InputError(f"{field} is {shown(value)}: {error}") from None
 
 
 def on_arrays(function: Callable[[Any], Any]) -> Callable[[Floats], Floats]:

@@ -8,6 +8,7 @@ from fpopt._support.records import Record, read_records
 
 COLUMNS = ("start", "end", "reorder_level", "order_up_to", "stop_level")
 MAX_LEVEL = 10**6
+MAX_LOADED_CELLS = 12_000_000  # Rows times counts
 _BLANK = -math.inf  # A level that no position reaches
 _Row = tuple[float, float, float, float]
 

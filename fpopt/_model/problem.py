@@ -2,11 +2,11 @@
 
 import dataclasses
 import json
-import numbers
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, wraps
+from numbers import Real
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -14,8 +14,10 @@ from numpy.typing import ArrayLike
 
 from fpopt._model.customers import Customers
 from fpopt._model.demand import Demand, read_demand
+from fpopt._model.prices import PriceField, checked_price
 from fpopt._model.rate import Rate
 from fpopt._model.sizes import DemandSize, Sizes, SizeTable, checked_size
+from fpopt._model.terms import Terms
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import LARGEST, InputError, number, positive, shown, suggestion, whole
 from fpopt._support.files import FilePath, read_bytes, settings_text, write_text
@@ -53,12 +55,23 @@ class Problem:
     initial_stock: net stock before any order; negative is a backlog.
     first_instalment: whether one order may be placed at −L, to arrive at 0.
     last_order_time: the supplier takes no order after this.
-    late_unit_cost: the price at t > 0 and at the settlement; None means `unit_cost`.
-    disposal_cost: per unit left at H; negative is salvage.
+    late_unit_cost: the price at t > 0 and at the settlement, as a number or a formula in t;
+        None means `unit_cost`.
+    disposal_cost: per unit left at H or given up earlier; negative is salvage.
     demand_size: the units that one customer takes: a geometric size's mean, or a mapping of sizes
         to weights. `demand` stays in units.
     demand_uncertainty: c, the coefficient of variation of the unknown level of demand.
     discount_rate: α, continuous, per unit of time.
+    review_period: R. Every decision waits for one of the times 0, R, 2R, …
+    min_order, pack_size: every order is at least the first, and a multiple of the second.
+    fallback_cost: p(t), a number or a formula. From the time F on nobody waits, and each unit that
+        stock cannot supply costs this: a lost sale, or another source.
+    fallback_from: F; by default the time of the last possible delivery.
+    early_disposal: whether, from F on, units may be given up at `disposal_cost` each.
+    switch_cost: a number or a formula. From F on, service from stock may be ended for good. The
+        stock is then disposed of, and every unit demanded later costs this.
+    repair_share, repair_cost: the chance that a customer is served by repair and takes no stock,
+        and the cost of a repaired unit.
     """
 
     demand: Demand
@@ -71,17 +84,26 @@ class Problem:
     initial_stock: int = 0
     first_instalment: bool = True
     last_order_time: float | None = None
-    late_unit_cost: float | None = None
+    late_unit_cost: PriceField | None = None
     disposal_cost: float = 0.0
     demand_size: DemandSize = 1.0
     demand_uncertainty: float = 0.0
     discount_rate: float = 0.0
+    review_period: float | None = None
+    min_order: int = 1
+    pack_size: int = 1
+    fallback_cost: PriceField | None = None
+    fallback_from: float | None = None
+    early_disposal: bool = False
+    switch_cost: PriceField | None = None
+    repair_share: float = 0.0
+    repair_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
+        for name, value in list(vars(self).items()):
             object.__setattr__(self, name, checked_field(name, value))
-        lower_price = min(self.unit_cost, self.late_price)
-        if -self.disposal_cost > lower_price:
+        lower_price = min(self.unit_cost, self.terms.late_price.lowest)
+        if -self.disposal_cost > lower_price * (1 + 1e-10):  # A formula carries rounding error.
             raise InputError(
                 f"disposal_cost is {shown(self.disposal_cost)}, a salvage above the price "
                 f"{lower_price:g}; it must be {0 - lower_price:g} or more"
@@ -100,8 +122,8 @@ class Problem:
 
     @property
     def late_price(self) -> float:
-        """The price of a unit ordered at t > 0."""
-        return self.unit_cost if self.late_unit_cost is None else self.late_unit_cost
+        """The price of a unit ordered at t > 0; if that changes over time, its value at H."""
+        return float(self._terms.late_price(self.horizon))
 
     @property
     def cutoff(self) -> float:
@@ -125,8 +147,19 @@ class Problem:
         return self._customers
 
     @property
+    def terms(self) -> Terms:
+        """The times and prices of decisions, as the engines read them."""
+        return self._terms
+
+    @property
+    def has_options(self) -> bool:
+        """Whether it has the supplier's terms, repair, or any option after the supplier."""
+        changed = any(getattr(self, name) != default for name, default in OPTIONS.items())
+        return changed or not self._terms.late_price.is_fixed
+
+    @property
     def is_plain(self) -> bool:
-        """Whether demand is of single units at a known rate, and nothing is discounted."""
+        """Whether all demand is for single units at a known rate, and nothing is discounted."""
         return not self.discount_rate and self._customers.are_poisson
 
     def rate(self, t: ArrayLike) -> Floats:
@@ -162,11 +195,15 @@ class Problem:
         write_text(path, self.to_toml())
 
     def to_toml(self) -> str:
-        if callable(self.demand):
-            raise InputError("demand is a function, which a file cannot hold; give it as a formula")
         fields = {name: getattr(self, name) for name in FIELDS}
-        is_number = isinstance(self.demand, numbers.Real)
-        fields["demand"] = number("demand", self.demand) if is_number else str(self.demand)
+        for name in ("demand", *PRICES):
+            value = fields[name]
+            if callable(value):
+                raise InputError(
+                    f"{name} is a function, which a file cannot hold; give it as a formula"
+                )
+            if value is not None:
+                fields[name] = number(name, value) if isinstance(value, Real) else str(value)
         if isinstance(self.demand_size, SizeTable):
             fields["demand_size"] = str(self.demand_size)
         # JSON and TOML write numbers, truth values and strings alike.
@@ -183,12 +220,24 @@ class Problem:
     @cached_property
     def _customers(self) -> Customers:
         variance = self.demand_uncertainty**2 if self.demand_uncertainty > 1e-50 else 0.0
-        return Customers(self._rate, Sizes.of(self.demand_size), variance)
+        return Customers(self._rate, Sizes.of(self.demand_size), variance, self.repair_share)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms.of(self)
 
 
-# A file leaves these out, so that release 0.1.0 can open it if it uses nothing newer.
-PLAIN: dict[str, Any] = {"demand_size": 1.0, "demand_uncertainty": 0.0, "discount_rate": 0.0}
 FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
+PRICES = ("late_unit_cost", "fallback_cost", "switch_cost")  # Each may be a formula in t.
+
+
+def _defaults_from(first: str) -> dict[str, Any]:
+    return {name: getattr(Problem, name) for name in FIELDS[FIELDS.index(first) :]}
+
+
+OPTIONS = _defaults_from("review_period")
+# A file leaves out these defaults, so that an older release can open it if it uses nothing newer.
+PLAIN = _defaults_from("demand_size")
 REQUIRED = tuple(f.name for f in dataclasses.fields(Problem) if f.default is dataclasses.MISSING)
 
 
@@ -196,8 +245,16 @@ def checked_field(name: str, value: Any) -> Any:
     match name:
         case "demand":
             return value
-        case "last_order_time" | "late_unit_cost" if value is None:
+        case _ if value is None and getattr(Problem, name, 0) is None:
             return None
+        case _ if name in PRICES:
+            return checked_price(name, value)
+        case "review_period":
+            return positive(name, value)
+        case "min_order" | "pack_size":
+            return whole(name, value, 1, 10**6)
+        case "repair_share":
+            return number(name, value, 0, 1)
         case "horizon":
             return number(name, positive(name, value), 1e-9)
         case "initial_stock":
@@ -206,7 +263,7 @@ def checked_field(name: str, value: Any) -> Any:
             return checked_size(name, value)
         case "disposal_cost":
             return number(name, value, -LARGEST)
-        case "first_instalment":
+        case "first_instalment" | "early_disposal":
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{name} is {shown(value)}; it must be true or false, unquoted")
             return bool(value)

@@ -19,12 +19,15 @@ class Rate:
 
     def __init__(self, edges: Floats, coefficients: Floats) -> None:
         terms = 1 + int(np.flatnonzero(coefficients.any(axis=0)).max(initial=0))
-        self.edges = edges
-        self.table, self.total = _curves(edges, coefficients[:, :terms])
+        self.edges, self._coefficients = edges, coefficients[:, :terms]
+        self.table, self.total = _curves(edges, self._coefficients)
 
     @classmethod
     def constant(cls, rate: float, horizon: float) -> "Rate":
         return cls(np.array([0.0, horizon]), np.array([[rate]]))
+
+    def scaled(self, factor: float) -> "Rate":
+        return Rate(self.edges, factor * self._coefficients)
 
     def __call__(self, t: ArrayLike) -> Floats:
         return self._curve(RATE, t)
@@ -47,6 +50,10 @@ class Rate:
     @cached_property
     def peak(self) -> float:
         return max(float(self._samples.max()), 0.0)
+
+    @property
+    def trough(self) -> float:
+        return max(float(self._samples.min()), 0.0)
 
     @property
     def is_constant(self) -> bool:

@@ -1,5 +1,6 @@
 """The units that one customer takes."""
 
+import math
 import numbers
 import re
 from collections.abc import Iterator, Mapping
@@ -70,6 +71,12 @@ class Sizes(NamedTuple):
     @property
     def are_single(self) -> bool:
         return self.ratio == 0 and self.units[-1] == 1
+
+    def largest(self, tail: float) -> int:
+        """A size that is exceeded with a probability under `tail`."""
+        if self.ratio:
+            return 1 + int(math.log(tail) / math.log(self.ratio))
+        return int(self.units[-1])
 
     def growth(self, s: Floats) -> Floats:
         """E exp(s J) − 1, which is inf where it diverges."""

@@ -61,6 +61,8 @@ class Case:
         unit, fields = self.unit, dict(self.fields)
         fields |= {name: unit * fields[name] for name in _PER_UNIT if name in fields}
         fields["initial_stock"] = round(self.stock / unit)
+        fields["pack_size"] = max(round(self.pack / unit), 1)
+        fields["min_order"] = max(round(self.least / unit), 1)
         return Problem(**self._coarser(unit).fields, first_instalment=False, **fields)
 
     def with_fields(self, **changes: Any) -> "Case":

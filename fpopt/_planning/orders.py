@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpopt._engines.exact.costs import cost_without_orders, stock_outcomes
-from fpopt._engines.exact.evaluate import evaluate
-from fpopt._engines.exact.restricted import solve_restricted
+from fpopt._engines.exact.idle import cost_without_orders, opening_cost
 from fpopt._engines.exact.solve import solve
 from fpopt._model import poisson
+from fpopt._model.bands import HIGH, ORDER, rounded_orders
+from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import NEVER, LevelTable, level_rows
+from fpopt._model.table import Table, rows_at
 from fpopt._planning.case import Case
 from fpopt._support.compiled import Floats, Ints
 
@@ -27,7 +28,7 @@ class Decision(NamedTuple):
     order_up_to: int
     cost: float
     fill_rate: float
-    policy: LevelTable  # For `case.problem`, in its units
+    policy: LevelTable | DecisionTable  # For `case.problem`, in its units
 
 
 class Buys(NamedTuple):
@@ -45,12 +46,31 @@ class Buys(NamedTuple):
 
 def decide(case: Case) -> Decision:
     problem, unit = case.problem, case.unit
-    if case.least > 1 and problem.deadline >= 0:
-        return _decide_in_lots(case)
-    best = solve(problem) if problem.is_plain else solve(problem, TOLERANCE)
-    s, up_to = unit * best.policy.reorder_level(0.0), unit * best.policy.order_up_to(0.0)
-    order = up_to - case.stock if case.stock <= s else 0
-    return Decision(order, s, up_to, best.cost, best.evaluation.fill_rate, best.policy)
+    best = solve(problem) if problem.is_plain and case.least == 1 else solve(problem, TOLERANCE)
+    s, up_to = (unit * level for level in _levels_today(best.policy))
+    if case.least == 1:
+        order = int(up_to) - case.stock if case.stock <= s else 0
+    else:  # The levels describe the order only at s, and in planning units.
+        order = _in_pieces(case, best.policy.order(0.0, problem.initial_stock))
+        s, up_to = (
+            (max(s, case.stock), case.stock + order) if order else (min(s, case.stock - 1), up_to)
+        )
+    return Decision(order, s, int(up_to), best.cost, best.evaluation.fill_rate, best.policy)
+
+
+def _levels_today(policy: Table) -> tuple[float, int]:
+    """The highest position that orders at time 0, and the position that its order leads to."""
+    first, after = policy.bands.spans[rows_at(policy.starts, 0.0, forgiving=False), 0, ORDER]
+    if first == after or policy.end < 0:
+        return NEVER, 0
+    highest = int(policy.bands.limits[after - 1, HIGH])
+    return highest, highest + policy.order(0.0, highest)
+
+
+def _in_pieces(case: Case, order: int) -> int:
+    """The allowed order that is nearest to this many planning units."""
+    packs = max(round(order * case.unit / case.pack), 1) if order else 0
+    return int(rounded_orders(packs * case.pack, case.least, case.pack))
 
 
 def single_buys(case: Case) -> Buys:
@@ -86,31 +106,6 @@ def demand_range(case: Case) -> tuple[int, int]:
     return case.unit * low, case.unit * high
 
 
-def _decide_in_lots(case: Case) -> Decision:
-    """The cost is the restricted optimum's; the fill rate is that of its nearest (s, S) levels."""
-    problem, unit = case.problem, case.unit
-    later = np.empty((1, 0, 4))
-    if problem.deadline > 0 and problem.initial_stock < problem.customers.most_units(1e-9):
-        pack = max(round(case.pack / unit), 1)
-        least = pack * max(round(case.least / unit / pack), 2 if pack == 1 else 1)
-        positions, costs, policy = solve_restricted(problem, least, pack, TOLERANCE)
-        buys, later = _buys(case, positions, costs), policy.layers[:, 1:].copy()
-        s, up_to = unit * policy.reorder_level(0.0), unit * policy.order_up_to(0.0)
-    else:
-        buys, s, up_to = single_buys(case), NEVER, 0
-    order = int(buys.quantities[buys.best])
-    if order:
-        s, up_to = max(s, case.stock), case.stock + order
-    else:
-        s = min(s, case.stock - 1)
-    today = single_buy_policy(case, order).rows
-    later[..., 0] = later[..., 0].clip(min=1e-12 * problem.horizon)
-    layers = np.concatenate((np.tile(today, (len(later), 1, 1)), later), axis=1)
-    policy = LevelTable(layers, problem.deadline if later.size else 0).decisions(problem)
-    fill_rate = evaluate(problem, policy).fill_rate
-    return Decision(order, s, up_to, float(buys.costs[buys.best]), fill_rate, policy)
-
-
 def _buys(case: Case, positions: Floats, costs: Floats) -> Buys:
     """`costs` are those from L on of each position after the order."""
     problem, unit = case.problem, case.unit
@@ -121,9 +116,7 @@ def _buys(case: Case, positions: Floats, costs: Floats) -> Buys:
     if problem.deadline < 0:
         quantities = quantities[:1]
     stock = np.array([float(problem.initial_stock)])
-    before = stock_outcomes(problem, problem.customers, -problem.lead_time, 0.0, stock, 1).ravel()
+    before = opening_cost(problem, stock)[0]
     ordering = problem.setup_cost * (quantities > 0) + problem.unit_cost / unit * quantities
     after = np.interp((case.stock + quantities) / unit, positions, costs)
-    return Buys(
-        quantities, before @ (problem.holding_cost, problem.backorder_cost) + ordering + after
-    )
+    return Buys(quantities, before + ordering + after)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
+from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import LevelTable
 from fpopt._planning.case import Case
 from fpopt._planning.forecast import Forecast
@@ -39,7 +40,7 @@ class PartPlan(NamedTuple):
     period: str
     case: Case
     band: Band
-    policy: LevelTable
+    policy: LevelTable | DecisionTable
 
 
 def part_plan(history: History, table: "pd.DataFrame", index: int) -> PartPlan:

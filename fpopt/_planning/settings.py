@@ -5,14 +5,15 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from fpopt._model.problem import FIELDS, REQUIRED, as_flags, checked_field
+from fpopt._model.problem import FIELDS, OPTIONS, REQUIRED, as_flags, checked_field
 from fpopt._planning.history.part import Part
 from fpopt._planning.history.read import read_history
 from fpopt._support.errors import InputError, number, positive, shown, suggestion, whole
 
 _FORECAST = ("demand", "demand_size", "demand_uncertainty", "first_instalment")
 _LOT_RULES = ("min_order", "pack_size")
-SETTINGS = (*(field for field in FIELDS if field not in _FORECAST), "holding_rate", *_LOT_RULES)
+_OF_A_PROBLEM = [field for field in FIELDS if field not in (*_FORECAST, *OPTIONS)]
+SETTINGS = (*_OF_A_PROBLEM, "holding_rate", *_LOT_RULES)
 _MAX_LOT = 10**6
 _MAX_HORIZON = 10**6  # Periods. More is a slip of the pen, and would take all the memory.
 
@@ -86,6 +87,8 @@ def _checked(name: str, value: Any) -> Any:
     match name:
         case "horizon":
             return checked_horizon(value)
+        case "late_unit_cost":
+            return number(name, value)
         case "holding_rate":
             return _share(value)
         case "min_order":

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpopt._engines.breakdown import priced
+from fpopt._engines.breakdown import evaluation_of
 from fpopt._engines.exact.evaluate import evaluate
+from fpopt._engines.simulation.acting import Actions
 from fpopt._engines.simulation.arrivals import Paths
-from fpopt._engines.simulation.events import Orders, play
+from fpopt._engines.simulation.playing import play
 from fpopt._model.problem import Problem
 from fpopt._planning.case import Case
 from fpopt._planning.orders import decide, demand_range, single_buy_policy, single_buys
@@ -102,9 +103,8 @@ def outcomes(trial: Trial) -> Floats:
     times, rows = trial.times(0, len(trial.sold)), []
     paths = Paths(times, np.array([0, len(times)]))
     for method in METHODS:
-        placed, sizes = (column.copy() for column in trial.orders[method].T)
-        orders = Orders(placed, sizes, np.array([0, len(sizes)]))
-        met = priced(trial.problem, play(trial.problem, paths, orders)[1])
+        orders = Actions.of_orders(paths, 0, *trial.orders[method].T)
+        met = evaluation_of(play(trial.problem, paths, orders).total)
         predicted = trial.predictions.get(method, Prediction())
         rows.append((*predicted, met.cost, met.fill_rate, len(times)))
     return np.array(rows)

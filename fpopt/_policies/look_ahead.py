@@ -5,13 +5,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from fpopt._engines.exact.cost_to_go import Sweep
 from fpopt._engines.exact.memo import remembered
 from fpopt._model.decisions import NEVER, LevelTable, joined_table, level_rows
 from fpopt._model.problem import Problem
 from fpopt._model.staircase import Staircase, common_starts, find_steps
 from fpopt._policies.assumptions import as_plain
-from fpopt._policies.last_order import last_order_at, last_orders_from
+from fpopt._policies.last_order import LastOrders, last_order_at, last_orders_from
 from fpopt._policies.lot_sizing import LotSizer
 from fpopt._policies.reorder_level import Heuristic, ReorderLevel, warn_if_rising
 from fpopt._support.compiled import Floats
@@ -50,7 +49,7 @@ class LookAhead(Heuristic):
             return joined_table(problem, first, [])
 
         r = remembered(_reorder_steps, problem, reorder_level)
-        starts = common_starts(r, lots.later, *(lots.last[1:3] if lots.last else ()))
+        starts = common_starts(r, lots.later, *(lots.last or ()))
         trigger, lot = r.at(starts) - 1, lots.later.at(starts)
         rows, at_zero = level_rows(starts, trigger, trigger + lot), None
         if lots.last:
@@ -70,7 +69,7 @@ def _reorder_steps(problem: Problem, level: ReorderLevel) -> Staircase:
 class _Lots(NamedTuple):
     first: float
     later: Staircase
-    last: Sweep | None
+    last: LastOrders | None
 
 
 def _lots(problem: Problem, reading: str, last_below: int, lowest: int) -> _Lots:

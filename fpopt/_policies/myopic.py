@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fpopt._engines.exact.costs import loss_tables, losses_at, occupation
+from fpopt._engines.exact.poisson_stock import loss_tables, losses_at, occupation
 from fpopt._model import poisson
 from fpopt._model.decisions import Reviews
 from fpopt._model.problem import Problem
@@ -51,6 +51,8 @@ class Myopic(Heuristic):
         object.__setattr__(self, "periods", tuple(periods))
 
     def decisions(self, problem: Problem) -> Reviews:
+        if problem.review_period is not None:
+            raise InputError("Myopic chooses its own reviews, so it cannot keep to a review_period")
         warn_if_rising(problem)
         problem = as_plain(problem)
         check_finite_level(problem, shortage_risk(problem), np.array(problem.expected_demand))

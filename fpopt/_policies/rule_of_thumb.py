@@ -16,14 +16,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpopt._engines.exact.cost_to_go import choose_order
-from fpopt._engines.exact.costs import cost_without_orders, stock_cost, stock_time_table
 from fpopt._engines.exact.grid import time_grid
+from fpopt._engines.exact.idle import cost_without_orders
+from fpopt._engines.exact.poisson_stock import stock_cost, stock_time_table
 from fpopt._model import poisson
 from fpopt._model.decisions import NEVER, LevelTable, joined_table, level_rows
 from fpopt._model.problem import Problem
 from fpopt._policies.assumptions import as_plain
-from fpopt._policies.last_order import last_order_at
+from fpopt._policies.last_order import choose_order, last_order_at
 from fpopt._policies.reorder_level import warn_if_rising
 from fpopt._support.compiled import Floats
 
@@ -60,7 +60,7 @@ class RuleOfThumb:
             last = last_order_at(problem, deadline)
             later.append(level_rows(deadline, last.reorder, last.up_to))
         if deadline == 0 or (deadline > 0 and problem.unit_cost != problem.late_price):
-            values, reorder, up_to, _ = choose_order(problem, 0.0, y, values)
+            values, reorder, up_to = choose_order(problem, 0.0, y, values)
             at_zero = level_rows(0.0, reorder, up_to)
         values = values + stock_cost(problem, 0, 0, lead_time, y)
         first = choose_order(problem, -lead_time, y, values)

@@ -16,6 +16,7 @@ import numpy as np
 from fpopt._model import poisson
 from fpopt._model.decisions import NEVER, LevelTable, joined_table, level_rows
 from fpopt._model.problem import Problem
+from fpopt._policies.assumptions import as_plain
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown
 
@@ -30,6 +31,7 @@ class TeunterHaneveld:
                 f"demand is {shown(problem.demand)}, which is not constant; "
                 "TeunterHaneveld needs a constant rate, so use another policy"
             )
+        problem = as_plain(problem)
         rate = max(problem.expected_demand / problem.horizon, 1e-100)
         h, b = problem.holding_cost, problem.backorder_cost
         lead, deadline = min(problem.lead_time, problem.horizon), max(problem.deadline, 0)

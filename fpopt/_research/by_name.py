@@ -41,10 +41,16 @@ def simulate(
 
 
 def replay(
-    problem: Problem, policy: PolicyOrName, demand_times: ArrayLike, sizes: ArrayLike | None = None
+    problem: Problem,
+    policy: PolicyOrName,
+    demand_times: ArrayLike,
+    sizes: ArrayLike | None = None,
+    *,
+    repaired: ArrayLike | None = None,
 ) -> one_path.Replay:
     """Play the policy against a customer at each of these times, given in any order.
 
-    `sizes` are the units that they take; by default, one each.
+    `sizes` are the units that they take; by default, one each. `repaired` says for each whether
+    repair serves that customer; by default it serves none.
     """
-    return one_path.replay(problem, as_policy(policy), demand_times, sizes)
+    return one_path.replay(problem, as_policy(policy), demand_times, sizes, repaired)

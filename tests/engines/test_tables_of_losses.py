@@ -3,7 +3,7 @@ import pytest
 from cases import FALLING
 from scipy import integrate, stats
 
-from fpopt._engines.exact.costs import stock_time_table
+from fpopt._engines.exact.poisson_stock import stock_time_table
 from fpopt._model import poisson
 
 LEVELS = np.array([-3.0, 0, 1, 7, 30, 200])

@@ -1,160 +1,107 @@
-"""The exact expected cost of any policy, with no sampling."""
+"""The exact expected cost of any policy, with no sampling.
 
-import heapq
-import itertools
-import math
-from typing import Protocol
+A policy's life has three stretches. The first instalment is certain. The forward sweep then runs
+from time 0 to the policy's last decision. What follows that is known in closed form (`idle.py`).
+"""
 
-import numpy as np
+from typing import NamedTuple
 
 from fpopt._engines.breakdown import (
+    COSTS,
     DEMAND,
-    DISCOUNTED_AWAY,
-    EARLY_UNITS,
-    LATE_UNITS,
     ORDERS,
-    TALLIES,
+    PURCHASE,
+    REPAIR,
+    SETUP,
     Evaluation,
     actual_customers,
-    priced,
+    evaluation_of,
 )
-from fpopt._engines.exact.forward import Spread, opening
-from fpopt._engines.exact.general_flow import GeneralFlow
-from fpopt._engines.exact.plain_flow import PlainFlow
+from fpopt._engines.exact.forward import Spread, sweep_forward
+from fpopt._engines.exact.grid import forward_grid
+from fpopt._engines.exact.idle import idle_tally
+from fpopt._engines.exact.nodes import repair_cost
+from fpopt._engines.exact.reach import reach_of
+from fpopt._engines.exact.reviews import review_tally
+from fpopt._engines.exact.scales import LEAST_TAIL, dearest_shortage, unit_scale
+from fpopt._engines.schedule import first_instalment, knots_of, last_decision, schedule
 from fpopt._model.customers import Customers
-from fpopt._model.decisions import LevelTable, Policy, Reviews, decisions_of
+from fpopt._model.decisions import Decisions, Policy, Reviews, decisions_of
 from fpopt._model.demand import Demand
 from fpopt._model.problem import Problem
-from fpopt._support.compiled import Floats, kernel
-from fpopt._support.errors import InputError
-
-MAX_REVIEW_TIMES = 6_000  # The default periods give at most 5,151.
-_NEGLIGIBLE = 1e-15
+from fpopt._model.table import Table
+from fpopt._support.compiled import Floats
 
 
-class Flow(Protocol):
-    """How a spread of positions moves. Each tally is of a stretch one lead time later."""
+class Precision(NamedTuple):
+    """accuracy: the share of the cost that states too rare to follow may carry.
 
-    def carry(self, layers: Floats, end: float, position: int) -> tuple[Floats, Spread, int]:
-        """From 0 under a table: the tally, the last spread, and the lowest position not rare."""
+    customers_a_step: the most that a step of the sweep expects, on a busy path.
+    """
 
-    def waiting(self, spread: Spread, start: float, end: float) -> Floats:
-        """The tally when no order is placed from start to end."""
+    accuracy: float = 1e-8
+    customers_a_step: float = 0.6
 
-    def wait(self, spread: Spread, start: float, end: float) -> tuple[Floats, Spread]:
-        """That tally, and the spread at the end."""
 
-    def finish(self, spread: Spread, t: float) -> Floats:
-        """The tally when no order follows t, the settlement included."""
+class Outcome(NamedTuple):
+    """deepest: the lowest position that is not rare and is left to stand where it may order."""
+
+    tally: Floats
+    deepest: int
+
+
+EXACT = Precision()
 
 
 def evaluate(
     problem: Problem, policy: Policy, *, actual_demand: Demand | None = None
 ) -> Evaluation:
     decisions = decisions_of(policy, problem)
-    customers = actual_customers(problem, actual_demand)
-    return priced(problem, expected_tally(problem, customers, decisions))
+    return evaluation_under(problem, actual_customers(problem, actual_demand), decisions)
 
 
-def expected_tally(
-    problem: Problem, customers: Customers, decisions: LevelTable | Reviews
-) -> Floats:
-    if isinstance(decisions, Reviews):
-        return _review_tally(problem, customers, decisions)
-    return table_tally(problem, customers, decisions)[0]
+def evaluation_under(problem: Problem, customers: Customers, decisions: Decisions) -> Evaluation:
+    return evaluation_of(follow(problem, customers, decisions).tally)
 
 
-def table_tally(problem: Problem, customers: Customers, table: LevelTable) -> tuple[Floats, int]:
-    """The expected tally, and the lowest position after time 0 that is not rare."""
-    flow = _flow(problem, customers, table.learns)
-    layers, instant = table.closed_layers(), 2e-12 * problem.horizon
-    tally, stock, position, stopped = opening(layers[0], problem.initial_stock, instant)
-    tally[DEMAND] = customers.rate.total
-    now = min(problem.cutoff, 0.0)
-    tally += flow.waiting(Spread.certain(stock), -problem.lead_time, now)
-    spread, deepest = Spread.certain(position), position
-    if table.end > 0 and not stopped:
-        layers = layers[:, layers[0, 1:, 0].searchsorted(instant, side="right") : -1]
-        layers[:, 0, 0], now = 0.0, table.end
-        carried, spread, deepest = flow.carry(layers, now, position)
-        tally += carried
-    return tally + flow.finish(spread, now), deepest
+def follow(
+    problem: Problem, customers: Customers, decisions: Decisions, precision: Precision = EXACT
+) -> Outcome:
+    """Leaves out the rarest states. If the cost proves so small that they could matter, fewer."""
+    dearest, tail = dearest_shortage(problem), precision.accuracy
+    if dearest:
+        tail *= min(max(unit_scale(problem), 1e-6 * dearest) / dearest, 1e-2)
+    while True:
+        if isinstance(decisions, Reviews):
+            tally, deepest = review_tally(problem, customers, decisions, tail), 0
+        else:
+            tally, deepest = _table_tally(problem, customers, decisions, tail, precision)
+        tally[DEMAND] = customers.rate.total
+        tally[REPAIR] += repair_cost(problem, customers)
+        allowed = precision.accuracy * abs(tally[:COSTS]).sum()
+        if tail * dearest <= allowed or tail <= LEAST_TAIL:
+            return Outcome(tally, deepest)
+        tail = max(allowed / dearest / 10, LEAST_TAIL)
 
 
-def _flow(problem: Problem, customers: Customers, learns: bool = False) -> Flow:
-    if problem.is_plain and not learns:
-        return PlainFlow(problem, customers.rate)
-    return GeneralFlow(problem, customers)
+def _table_tally(
+    problem: Problem, customers: Customers, table: Table, tail: float, precision: Precision
+) -> Outcome:
+    bought = first_instalment(problem, table)
+    deepest = position = problem.initial_stock + bought
+    spread, now = Spread.certain(position), min(problem.cutoff, 0.0)
+    tally = idle_tally(problem, customers, spread, -problem.lead_time, now)
+    if bought:
+        tally[[ORDERS, SETUP, PURCHASE]] = 1, problem.setup_cost, problem.unit_cost * bought
 
-
-def _review_tally(problem: Problem, customers: Customers, reviews: Reviews) -> Floats:
-    """Follow every branch of the schedule in order of time, merging those that meet."""
-    flow, tally, serial = _flow(problem, customers), np.zeros(TALLIES), itertools.count()
-    tally[DEMAND] = customers.rate.total
-    pending: list[tuple[float, int, Spread]] = []
-
-    def wait(spread: Spread, t: float, review: float) -> Floats:
-        if review == np.inf:
-            return flow.finish(spread, t)
-        waited, later = flow.wait(spread, t, review)
-        heapq.heappush(pending, (review, next(serial), later))
-        return waited
-
-    tally += wait(Spread.certain(problem.initial_stock), -problem.lead_time, reviews.first)
-    for count in range(MAX_REVIEW_TIMES):
-        if not pending:
-            return tally
-        t, meeting = pending[0][0], []
-        while pending and pending[0][0] <= t + 1e-10 * problem.horizon:
-            meeting.append(heapq.heappop(pending)[2])
-        lowest, joint = _merged(meeting)
-        positions, mass = _likely(lowest, joint)
-        if not len(positions):
-            continue
-        after, following = reviews.decide(np.full(len(positions), t), positions, count == 0)
-        worth = math.exp(-problem.discount_rate * max(t, 0))
-        orders = mass @ (after > positions)
-        tally[ORDERS] += worth * orders
-        tally[DISCOUNTED_AWAY] += (1 - worth) * orders
-        tally[EARLY_UNITS if t <= 0 else LATE_UNITS] += worth * (mass @ (after - positions))
-        for review in sorted(set(following.tolist())):
-            branch = Spread(*_moved(lowest, joint, positions, after, following, review))
-            tally += wait(branch, t, review)
-    raise InputError(
-        f"periods lead to over {MAX_REVIEW_TIMES:,} review times, too many to evaluate exactly; "
-        "use simulate, or fewer periods that are multiples of one another"
-    )
-
-
-def _merged(spreads: list[Spread]) -> Spread:
-    if len(spreads) == 1:
-        return spreads[0]
-    lowest = min(spread.lowest for spread in spreads)
-    width = max(first + mass.shape[1] for first, mass in spreads) - lowest
-    joint = np.zeros((max(len(spread.mass) for spread in spreads), width))
-    for first, mass in spreads:
-        joint[: len(mass), first - lowest : first - lowest + mass.shape[1]] += mass
-    return Spread(lowest, joint)
-
-
-def _likely(lowest: int, joint: Floats) -> tuple[Floats, Floats]:
-    """The positions that matter, and their mass over all counts."""
-    mass = joint.sum(axis=0)
-    columns = (mass > _NEGLIGIBLE).nonzero()[0]
-    return columns + float(lowest), mass[columns]
-
-
-@kernel
-def _moved(
-    lowest: int, joint: Floats, positions: Floats, after: Floats, following: Floats, review: float
-) -> tuple[int, Floats]:
-    """The spread, after its orders, of the positions whose next review is this one."""
-    least, most = np.inf, -np.inf
-    for i in range(len(after)):
-        if following[i] == review:
-            least, most = min(least, after[i]), max(most, after[i])
-    moved = np.zeros((len(joint), int(most - least) + 1))
-    for i in range(len(after)):
-        for count in range(len(joint) if following[i] == review else 0):
-            moved[count, int(after[i] - least)] += joint[count, int(positions[i]) - lowest]
-    return int(least), moved
+    if last_decision(problem, table) >= 0:
+        times = forward_grid(
+            problem, customers, knots_of(problem, table), precision.customers_a_step
+        )
+        planned = schedule(problem, table, times)
+        if len(planned.rows):
+            reach = reach_of(problem, customers, planned, spread, tail)
+            carried, spread, deepest = sweep_forward(problem, customers, planned, spread, reach)
+            tally += carried
+        now = times[-1]
+    return Outcome(tally + idle_tally(problem, customers, spread, now), deepest)

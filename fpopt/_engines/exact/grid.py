@@ -1,4 +1,4 @@
-"""Time grids that follow the demand and never step across a jump in the rate."""
+"""Time grids that follow the demand, and never step across a jump in the rate or a price."""
 
 import math
 
@@ -7,10 +7,14 @@ from numpy.typing import ArrayLike
 
 from fpopt._model.customers import Customers
 from fpopt._model.problem import Problem
-from fpopt._model.rate import RATE, Rate, value_at
-from fpopt._support.compiled import Floats, kernel
+from fpopt._model.rate import Rate
+from fpopt._support.compiled import Floats
 
-_INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])
+_INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])  # Shares of a cell that see its own side of any jump
+_TOWARD_THE_END = np.append(0, 1 - np.linspace(1, 0, 17) ** 2 / 8)  # There s plunges.
+_SOON = 4.0 ** -np.arange(3, 7)  # As shares of the time for orders
+_LOOSE = 1e-3  # A tolerance from here on starts on a rougher grid.
+_MANY_STEPS = 128
 
 
 def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, steps: int) -> Floats:
@@ -21,24 +25,55 @@ def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, ste
     knots = np.asarray(knots, dtype=float)
     start, end = knots[0], knots[-1]
     even = start + (end - start) / steps * np.arange(steps)
-    cells = np.concatenate((knots, even, rate.edges, rate.edges - lead_time))
-    cells.sort()
-    return _subdivide(rate.edges, rate.table, cells.clip(start, end), lead_time, demand)
+    cells = np.unique(
+        np.concatenate((knots, even, rate.edges, rate.edges - lead_time)).clip(start, end)
+    )
+    widths = cells[1:] - cells[:-1]
+    probes = cells[:-1, None] + widths[:, None] * _INSIDE
+    peaks = np.maximum(rate(probes), rate(probes + lead_time)).max(axis=1, initial=0)
+    parts = np.maximum(np.ceil(widths * peaks / demand - 1e-6), 1).astype(int)
+    cell_of = np.arange(len(parts)).repeat(parts)
+    part = np.arange(len(cell_of)) - (parts.cumsum() - parts)[cell_of]
+    return np.append(cells[cell_of] + widths[cell_of] * part / parts[cell_of], end)
 
 
-def customer_grid(
-    problem: Problem, customers: Customers, knots: Floats, customers_a_step: float, steps: int
+def forward_grid(
+    problem: Problem, customers: Customers, knots: Floats, customers_a_step: float = 0.6
 ) -> Floats:
-    """`time_grid` for a busy path, in steps that are short for the discount too."""
-    busy = 1 + customers.variance  # The level that the average customer meets
-    fading = problem.discount_rate * (knots[-1] - knots[0])
-    demand = customers_a_step * customers.sizes.mean / busy
-    return time_grid(customers.rate, problem.lead_time, knots, demand, max(steps, int(4 * fading)))
+    """Steps that are short enough for the forward sweep to be exact."""
+    return _customer_grid(problem, customers, knots, customers_a_step, steps=16)
 
 
-def ends_and_middles(times: Floats) -> Floats:
-    """Three times a step. The ends lie just inside it, so that they see its side of a jump."""
-    return times[:-1, None] + (times[1:] - times[:-1])[:, None] * _INSIDE
+def first_grid(problem: Problem, last_order: float, end: float, tolerance: float) -> Floats:
+    """The roughest grid on which `solve` sweeps back from `end`."""
+    last_order, terms = max(last_order, 0.0), problem.terms
+    knots, steps = last_order * _TOWARD_THE_END, 36
+    if not problem.customers.variance:  # With only one count to follow, steps are cheap.
+        steps = 96
+    if tolerance >= _LOOSE:
+        knots, steps = knots[[0, 1, 5, 9, 13, 17]], steps // 3
+    if terms.review_period:  # Decisions wait for reviews, so their times need no fine grid.
+        knots, steps = np.zeros(1), 16
+    else:
+        # If shortage is dear, an order is best placed very soon after the one that would arrive at
+        # a jump. Even steps would all place it at the same time, and so agree on a wrong value.
+        jumps = problem.rate_curve.upward_jumps - problem.lead_time
+        soon_after = np.add.outer(jumps, last_order * _SOON).ravel()
+        knots = np.append(knots, soon_after.clip(0, last_order))
+    changes = np.array([terms.fallback_from - problem.lead_time, terms.fallback_from])
+    knots = np.concatenate((knots, changes.clip(0, end), [end]))
+    return _customer_grid(problem, problem.customers, knots, first_stride(problem), steps)
+
+
+def first_stride(problem: Problem) -> float:
+    """The customers that a step of the first grid expects.
+
+    Where demand is large, so are the lots, and the cost to go hardly changes over several customers.
+    """
+    customers = problem.customers
+    stride = max(1.2, customers.expected * _busy_level(customers) / _MANY_STEPS)
+    # The one count of a known rate repeats its step for longer, the more customers it expects.
+    return stride if customers.variance else min(stride, 3.0)
 
 
 def halved(times: Floats) -> Floats:
@@ -47,20 +82,17 @@ def halved(times: Floats) -> Floats:
     return finer
 
 
-@kernel
-def _subdivide(edges: Floats, table: Floats, cells: Floats, lead: float, demand: float) -> Floats:
-    parts = np.zeros(len(cells), dtype=np.int64)
-    for i in range(len(cells) - 1):
-        width, peak = cells[i + 1] - cells[i], 0.0
-        for share in _INSIDE:
-            t = cells[i] + share * width
-            peak = max(
-                peak, value_at(edges, table, RATE, t), value_at(edges, table, RATE, t + lead)
-            )
-        parts[i + 1] = parts[i] + (max(math.ceil(width * peak / demand - 1e-6), 1) if width else 0)
-    times = np.full(parts[-1] + 1, cells[-1])
-    for i in range(len(cells) - 1):
-        count = parts[i + 1] - parts[i]
-        for j in range(count):
-            times[parts[i] + j] = cells[i] + (cells[i + 1] - cells[i]) * j / count
-    return times
+def _customer_grid(
+    problem: Problem, customers: Customers, knots: Floats, customers_a_step: float, steps: int
+) -> Floats:
+    """`time_grid` for a busy path, in steps that suit the discount and the prices too."""
+    start, end = knots[0], knots[-1]
+    knots = np.concatenate((knots, problem.terms.price_edges.clip(start, end), [end]))
+    steps = max(steps, math.ceil(4 * problem.discount_rate * (end - start)))
+    demand = customers_a_step * customers.sizes.mean / _busy_level(customers)
+    return time_grid(customers.rate, problem.lead_time, knots, demand, steps)
+
+
+def _busy_level(customers: Customers) -> float:
+    """The level of demand that the average customer meets."""
+    return 1 + customers.variance

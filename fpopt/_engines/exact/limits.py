@@ -1,32 +1,29 @@
-"""How large a state space the exact engine takes on, judged before anything is allocated."""
+"""How large a problem the exact engine takes on, judged before anything is allocated."""
 
 from fpopt._model.customers import Customers
 from fpopt._support.errors import InputError
 
-MAX_STATES = 15_000_000  # Counts times positions
-MAX_WORK = 1e10  # States times expected customers
+MAX_STATES = 40_000_000  # Counts times positions, which sets the memory
+MAX_WORK = 4e10  # States times steps, which sets the time: some minutes
+MAX_CELLS = 12_000_000  # Counts times steps, the size of a table of decisions
 MAX_POSITIONS = 2_000_000
-_TAIL = 1e-14
 
 
-def counts_to_follow(customers: Customers, end: float, layers: int = 1, span: int = 0) -> int:
-    """The counts to tell apart until `end`, under a table with these layers and range of stock."""
-    counts = 1
-    if customers.variance or layers > 1:
-        counts = int(customers.most_by(end, _TAIL)) + 1
-    if not customers.variance:
-        counts = min(counts, layers)
-    positions, remedy = checked_ceiling(customers), f"reduce {_remedies(customers)}"
-    if span > 2 * positions:  # The limit leaves room for all demand on either side of 0.
-        positions, remedy = span, "bring the backlog closer to 0, or levels closer to initial_stock"
-    allowed = min(MAX_STATES, MAX_WORK / max(customers.expected, 1))
-    if counts * positions > allowed:
-        raise InputError(
-            f"the problem has {counts * positions:,} states ({counts:,} counts of customers by "
-            f"{positions:,} stock positions), and the limit for its {customers.expected:,.4g} "
-            f"expected customers is {int(allowed):,}; {remedy}"
-        )
-    return counts
+def fits(counts: int, positions: int, steps: int) -> bool:
+    states = counts * positions
+    return states <= MAX_STATES and states * steps <= MAX_WORK and counts * steps <= MAX_CELLS
+
+
+def check_states(customers: Customers, counts: int, positions: int, steps: int) -> None:
+    if fits(counts, positions, steps):
+        return
+    remedy = f"reduce {_remedies(customers)}"
+    if positions > 3 * customers.ceiling:  # More than all demand on either side of 0 explains
+        remedy = "bring the backlog closer to 0, or levels closer to initial_stock"
+    raise InputError(
+        f"the problem is too large to solve exactly: it needs {counts:,} counts of customers by "
+        f"{positions:,} stock positions, over {steps:,} steps of time; {remedy}"
+    )
 
 
 def checked_ceiling(customers: Customers) -> int:

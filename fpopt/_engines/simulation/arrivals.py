@@ -7,6 +7,7 @@ number and the expected demand alone, so neither the policy nor the workers chan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fpopt._model.customers import Customers
 from fpopt._model.poisson import ceiling
@@ -21,11 +22,23 @@ class Paths(NamedTuple):
 
     times: Floats
     offsets: Ints
-    sizes: Floats | None = None  # None where every customer takes one unit
+    sizes: Floats | None = None  # None where every customer wants one unit
+    repaired: NDArray[np.bool_] | None = None  # None where no customer is served by repair
 
     @property
     def units(self) -> Floats:
+        """What each customer wants."""
         return np.ones(len(self.times)) if self.sizes is None else self.sizes
+
+    @property
+    def from_stock(self) -> Floats:
+        """What each customer wants from stock."""
+        return self.units if self.repaired is None else self.units * ~self.repaired
+
+    def last(self) -> "Paths":
+        own = slice(self.offsets[-2], None)
+        sizes, repaired = (None if each is None else each[own] for each in self[2:])
+        return Paths(self.times[own], self.offsets[-2:] - self.offsets[-2], sizes, repaired)
 
 
 def blocks_of(rate: Rate, replications: int) -> list[range]:
@@ -56,9 +69,12 @@ def draw_paths(customers: Customers, seed: int, block: int, count: int) -> Paths
         guide = np.linspace(0, rate.total, 2049)
         _invert(*curves, rate.edges[[0, -1]], guide)
         _invert(*curves, guide, times)
-    if customers.sizes.are_single:
-        return Paths(times, offsets)
-    return Paths(times, offsets, customers.sizes.draw(_stream(seed, block, 2), len(times)))
+    sizes = repaired = None
+    if not customers.sizes.are_single:
+        sizes = customers.sizes.draw(_stream(seed, block, 2), len(times))
+    if customers.repair_share:
+        repaired = _stream(seed, block, 3).random(len(times)) < customers.repair_share
+    return Paths(times, offsets, sizes, repaired)
 
 
 def _stream(seed: int, *key: int) -> np.random.Generator:

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fpopt._engines.breakdown import Evaluation, priced
-from fpopt._engines.exact.evaluate import expected_tally
+from fpopt._engines.breakdown import Evaluation
+from fpopt._engines.exact.evaluate import evaluation_under
+from fpopt._engines.exact.scales import dearest_shortage
 from fpopt._model.customers import Customers
-from fpopt._model.decisions import LevelTable, Reviews
+from fpopt._model.decisions import Decisions
 from fpopt._model.problem import Problem
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError
@@ -50,24 +51,21 @@ class _Event(NamedTuple):
 
 
 def warn_if_interval_fails(
-    problem: Problem, decisions: LevelTable | Reviews, customers: Customers, costs: Floats
+    problem: Problem, decisions: Decisions, customers: Customers, costs: Floats
 ) -> None:
     sample = _summarised(costs)
     skewness, is_far_off = _own_skewness(sample), False
-    dearest = problem.backorder_cost * problem.horizon + problem.setup_cost + problem.late_price
-    if _can_matter(dearest * customers.sizes.mean, sample):
+    if _can_matter(dearest_shortage(problem) * customers.sizes.mean, sample):
         try:
-            tally = expected_tally(problem, customers, decisions)
+            exact = evaluation_under(problem, customers, decisions)
         except InputError:
             warn(
                 "this problem is too large to check for rare costs that the sample missed, so the "
                 "95% interval may be too narrow; see whether ten times the replications change it"
             )
             return
-        exact = priced(problem, tally)
         events = [_odd_order(problem, exact), *_shortages(problem, customers, exact)]
-        if _can_matter(problem.late_price * customers.sizes.mean, sample):
-            events.append(_late_purchase(problem, customers, tally))
+        events += _dear_units(problem, customers, decisions, exact, sample)
         skewness = max(skewness, *(_skewness_from(event, sample) for event in events))
         is_far_off = _is_far_off(sample, exact.cost)
     if skewness > _MAX_SKEWNESS:
@@ -131,11 +129,19 @@ def _odd_order(problem: Problem, exact: Evaluation) -> _Event:
     return _Event(abs(exact.orders - round(exact.orders)), problem.setup_cost, _FIXED)
 
 
-def _late_purchase(problem: Problem, customers: Customers, tally: Floats) -> _Event:
-    only_late = problem.replace(unit_cost=0, late_unit_cost=problem.late_price, disposal_cost=0)
-    cost = problem.late_price * customers.sizes.mean
+def _dear_units(
+    problem: Problem, customers: Customers, decisions: Decisions, exact: Evaluation, sample: _Sample
+) -> list[_Event]:
+    """Customers whose units are bought after time 0, or come from the fallback or a switch."""
+    terms, size = problem.terms, customers.sizes.mean
+    spent = [(exact.fallback, terms.fallback_price), (exact.switch, terms.switch_price)]
+    if _can_matter(terms.late_price.highest * size, sample):
+        late = terms.late_price.value
+        only_late = problem.replace(unit_cost=0, late_unit_cost=late, disposal_cost=0)
+        spent.append((evaluation_under(only_late, customers, decisions).purchase, terms.late_price))
     moments = _FIXED if customers.sizes.are_single else _EXPONENTIAL
-    return _Event(priced(only_late, tally).purchase / cost, cost, moments)
+    costs = [(total, size * price.highest) for total, price in spent if price.highest]
+    return [_Event(total / cost, cost, moments) for total, cost in costs]
 
 
 def _shortages(problem: Problem, customers: Customers, exact: Evaluation) -> list[_Event]:

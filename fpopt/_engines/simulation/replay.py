@@ -1,18 +1,18 @@
 """One known path of demand under a policy."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpopt._engines.breakdown import Evaluation, detail_rows, priced
+from fpopt._engines.breakdown import Evaluation, detail_rows, evaluation_of
+from fpopt._engines.simulation.acting import actions_on
 from fpopt._engines.simulation.arrivals import Paths
-from fpopt._engines.simulation.events import place_orders, play
 from fpopt._engines.simulation.log import event_log
-from fpopt._model.decisions import Policy, decisions_of
+from fpopt._engines.simulation.playing import play
+from fpopt._model.bands import ORDER
+from fpopt._model.decisions import Decisions, Policy, decisions_of
 from fpopt._model.problem import Problem
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown, whole
@@ -44,7 +44,7 @@ class Replay(ComparedByValue):
     times: Floats = field(repr=False)
     position: Floats = field(repr=False)
     net_stock: Floats = field(repr=False)
-    _log: Callable[[], dict[str, Any]] = field(default=dict, repr=False, compare=False)
+    _log: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row an event, with the net stock, the position and the cost so far after it.
@@ -53,7 +53,7 @@ class Replay(ComparedByValue):
         """
         import pandas as pd
 
-        return pd.DataFrame(self._log())
+        return pd.DataFrame(self._log)
 
     def _repr_html_(self) -> str:
         units = [
@@ -64,29 +64,35 @@ class Replay(ComparedByValue):
 
 
 def replay(
-    problem: Problem, policy: Policy, demand_times: ArrayLike, sizes: ArrayLike | None = None
+    problem: Problem,
+    policy: Policy,
+    demand_times: ArrayLike,
+    sizes: ArrayLike | None = None,
+    repaired: ArrayLike | None = None,
 ) -> Replay:
     decisions = decisions_of(policy, problem)
-    demands = _checked_times(demand_times, problem.horizon)
-    in_order = demands.argsort(kind="stable")
-    units = None if sizes is None else _checked_sizes(sizes, len(demands))[in_order]
-    demands = demands[in_order]
-    paths = Paths(demands, np.array([0, len(demands)]), units)
-    orders = place_orders(problem, decisions, paths)
-    evaluation = priced(problem, play(problem, paths, orders)[1])
+    times = _checked_times(demand_times, problem.horizon)
+    in_order = times.argsort(kind="stable")
+    units = None if sizes is None else _checked_sizes(sizes, len(times))[in_order]
+    repairs = None if repaired is None else _checked_repairs(repaired, len(times))[in_order]
+    path = Paths(times[in_order], np.array([0, len(times)]), units, repairs)
+    return replay_path(problem, decisions, path)
 
-    placed, lots = orders.times[: orders.offsets[1]], orders.sizes[: orders.offsets[1]]
-    arrivals = np.minimum(placed + problem.lead_time, problem.horizon)
-    ends = [0 - problem.lead_time, 0.0, problem.horizon]
-    times = np.unique(np.concatenate((ends, demands, placed, arrivals)))
-    sold, supplied = np.append(0.0, paths.units.cumsum()), np.append(0.0, lots.cumsum())
-    unsupplied = problem.initial_stock - sold[demands.searchsorted(times, side="right")]
-    position = unsupplied + supplied[placed.searchsorted(times, side="right")]
-    net_stock = unsupplied + supplied[arrivals.searchsorted(times, side="right")]
-    listed = [Order(t, int(size)) for t, size in zip(placed.tolist(), lots, strict=True)]
-    settled = int(max(-net_stock[-1], 0))
-    log = functools.partial(event_log, problem, paths, placed, lots)
-    return Replay(evaluation.cost, listed, settled, evaluation, times, position, net_stock, log)
+
+def replay_path(problem: Problem, decisions: Decisions, path: Paths) -> Replay:
+    path = path._replace(times=path.times.clip(max=problem.horizon))
+    actions = actions_on(path, problem, decisions)
+    evaluation = evaluation_of(play(problem, path, actions).total)
+    placed = actions.records[actions.records["action"] == ORDER]
+    orders = [Order(t, int(units)) for t, units in placed[["time", "units"]].tolist()]
+    log = event_log(problem, path, actions)
+    settled = int(log["quantity"][-1]) if log["event"][-1] == "settlement" else 0
+
+    # The state after the last event of each time, but before the settlement
+    times = np.unique(np.append(log["time"], [0 - problem.lead_time, 0.0]))
+    events = log["time"][:-1].searchsorted(times, side="right").clip(min=1) - 1
+    position, net_stock = (log[name][events].astype(float) for name in ("position", "net_stock"))
+    return Replay(evaluation.cost, orders, settled, evaluation, times, position, net_stock, log)
 
 
 def _checked_times(demand_times: ArrayLike, horizon: float) -> Floats:
@@ -107,3 +113,12 @@ def _checked_sizes(sizes: ArrayLike, count: int) -> Floats:
     if len(listed) != count:
         raise InputError(f"sizes has {len(listed)} values for {count} times; give one for each")
     return np.array([whole("a value of sizes", size, 1, 10**9) for size in listed], dtype=float)
+
+
+def _checked_repairs(repaired: ArrayLike, count: int) -> np.ndarray:
+    flags = np.array(repaired, ndmin=1)
+    if flags.shape != (count,) or not np.isin(flags, (0, 1)).all():
+        raise InputError(
+            f"repaired is {shown(repaired)}; it must be true or false for each of the {count} times"
+        )
+    return flags.astype(bool)

@@ -14,15 +14,16 @@ from fpopt._engines.breakdown import (
     Evaluation,
     actual_customers,
     detail_rows,
-    priced,
-    priced_rows,
+    evaluation_of,
+    path_columns,
 )
+from fpopt._engines.simulation.acting import actions_on
 from fpopt._engines.simulation.arrivals import blocks_of, draw_paths
-from fpopt._engines.simulation.events import path_tallies, place_orders, play
+from fpopt._engines.simulation.playing import play
 from fpopt._engines.simulation.rare_costs import warn_if_interval_fails
-from fpopt._engines.simulation.replay import Replay, replay
+from fpopt._engines.simulation.replay import Replay, replay_path
 from fpopt._model.customers import Customers
-from fpopt._model.decisions import LevelTable, Policy, Reviews, decisions_of
+from fpopt._model.decisions import Decisions, Policy, decisions_of
 from fpopt._model.demand import Demand
 from fpopt._model.problem import Problem
 from fpopt._support.compiled import Floats
@@ -82,10 +83,8 @@ class Simulation(ComparedByValue, Estimate):
         problem, policy, customers = self._run
         index = whole("replication", replication, 0, len(self.costs) - 1)
         blocks = blocks_of(customers.rate, index + 1)
-        times, offsets, sizes = draw_paths(customers, self.seed, len(blocks) - 1, len(blocks[-1]))
-        last = slice(offsets[-2], None)
-        units = None if sizes is None else sizes[last]
-        return replay(problem, policy, times[last].clip(max=problem.horizon), units)
+        path = draw_paths(customers, self.seed, len(blocks) - 1, len(blocks[-1])).last()
+        return replay_path(problem, decisions_of(policy, problem), path)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row a replication: its cost and the parts, its orders, demand and fill rate."""
@@ -95,9 +94,9 @@ class Simulation(ComparedByValue, Estimate):
         decisions, tallies = decisions_of(policy, problem), []
         for number, block in enumerate(blocks_of(customers.rate, len(self.costs))):
             paths = draw_paths(customers, self.seed, number, len(block))
-            tallies.append(path_tallies(problem, paths, place_orders(problem, decisions, paths)))
+            tallies.append(play(problem, paths, actions_on(paths, problem, decisions)).tallies)
         head = {"replication": np.arange(len(self.costs)), "cost": self.costs}
-        return pd.DataFrame(head | priced_rows(problem, np.concatenate(tallies)))
+        return pd.DataFrame(head | path_columns(problem, np.concatenate(tallies)))
 
     def _repr_html_(self) -> str:
         title = f"Simulation of {len(self.costs):,} paths, seed {self.seed}"
@@ -118,7 +117,7 @@ def simulate(
     decisions = decisions_of(policy, problem)
     customers = actual_customers(problem, actual_demand)
     costs, tallies = common_costs(problem, [decisions], customers, replications, seed, n_jobs)
-    cost, means = estimate(costs[0]), priced(problem, tallies[0] / replications)
+    cost, means = estimate(costs[0]), evaluation_of(tallies[0] / replications)
     warn_if_interval_fails(problem, decisions, customers, costs[0])
     return Simulation(
         cost.mean, cost.half_width, costs[0], means, seed, (problem, policy, customers)
@@ -127,7 +126,7 @@ def simulate(
 
 def common_costs(
     problem: Problem,
-    decisions: Sequence[LevelTable | Reviews],
+    decisions: Sequence[Decisions],
     customers: Customers,
     replications: int,
     seed: int,
@@ -162,11 +161,11 @@ def half_width(variance: float, count: int) -> float:
 
 def _run_block(
     problem: Problem,
-    decisions: Sequence[LevelTable | Reviews],
+    decisions: Sequence[Decisions],
     customers: Customers,
     seed: int,
     block: tuple[int, int],
 ) -> tuple[Floats, Floats]:
     paths = draw_paths(customers, seed, *block)
-    played = [play(problem, paths, place_orders(problem, each, paths)) for each in decisions]
-    return np.array([costs for costs, _ in played]), np.array([tally for _, tally in played])
+    played = [play(problem, paths, actions_on(paths, problem, each)) for each in decisions]
+    return np.array([each.costs for each in played]), np.array([each.total for each in played])

@@ -1,4 +1,4 @@
-"""What a position costs while no order arrives.
+"""Stock and backlog over time while no order arrives, for single units at a known rate.
 
 The time integrals use Gauss–Legendre panels two standard deviations of demand wide,
 which is good to about 1e-12 relative.
@@ -9,15 +9,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpopt._model import poisson
-from fpopt._model.customers import Customers
-from fpopt._model.poisson import ceiling, fill_pmf
+from fpopt._model.poisson import ceiling, fill_pmf, tail_sums
 from fpopt._model.problem import Problem
 from fpopt._model.rate import CUMULATIVE, Rate, panel_of, value_at
 from fpopt._support.compiled import Floats, kernel
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_PROBES = np.linspace(0, 1, 257) ** 2
 
 
 def stock_time(
@@ -51,63 +48,6 @@ def stock_cost(
     """Expected holding and backorder cost; the arguments are those of `stock_time`."""
     on_hand, backlog = stock_time(problem.rate_curve, origin, start, end, level)
     return problem.holding_cost * on_hand + problem.backorder_cost * backlog
-
-
-def stock_outcomes(
-    problem: Problem, customers: Customers, t: float, until: float, positions: Floats, counts: int
-) -> Floats:
-    """Stock-time on hand and in backlog from t + L to until + L, in the money of time max(t, 0).
-
-    Each has a row for each count of customers at t, and a column for each position then.
-    """
-    start, end = t + problem.lead_time, min(until + problem.lead_time, problem.horizon)
-    if problem.is_plain and counts == 1:
-        return stock_time(customers.rate, t, start, end, positions)[:, None]
-    if end <= start:
-        return np.zeros((2, counts, len(positions)))
-    edges = _panels(problem, customers, t, start, end)
-    halves = np.diff(edges)[:, None] / 2
-    nodes = (edges[:-1, None] + halves * (1 + _NODES)).ravel()
-    weights = (halves * _WEIGHTS).ravel() * np.exp(-problem.discount_rate * (nodes - max(t, 0)))
-    short = customers.shortfall(t, nodes, weights, np.append(positions, 0), counts)
-    backlog, demand = short[:, :-1], short[:, -1:]
-    on_hand = np.where(positions > 0, weights.sum() * positions - demand + backlog, 0.0)
-    return np.array([on_hand.clip(min=0), backlog])
-
-
-def settlement(
-    problem: Problem, customers: Customers, t: float, positions: Floats, counts: int
-) -> Floats:
-    """P(backlog at H), units short and units left over, by count and position at t."""
-    if problem.is_plain and counts == 1:
-        mean = float(customers.rate.between(t, problem.horizon))
-        chance, short = poisson.tail_sums(np.array([mean]), positions)[:, 0]
-        return np.array([chance, short, np.maximum(positions - mean + short, 0.0)])[:, None]
-    wanted = np.concatenate((positions, positions + 1, [0]))
-    table = customers.shortfall(t, problem.horizon, 1, wanted, counts)
-    short, one_less, demand = np.split(table, [len(positions), -1], axis=1)
-    left = np.where(positions > 0, positions - demand + short, 0.0).clip(min=0)
-    return np.array([np.where(positions < 0, 1.0, short - one_less), short, left])
-
-
-def cost_without_orders(problem: Problem, t: float, positions: Floats, counts: int = 1) -> Floats:
-    """The cost from t + L on, settlement included, with no later order: by count and position."""
-    customers = problem.customers
-    on_hand, backlog = stock_outcomes(problem, customers, t, problem.horizon, positions, counts)
-    chance, short, left = settlement(problem, customers, t, positions, counts)
-    at_end = problem.setup_cost * chance + problem.late_price * short + problem.disposal_cost * left
-    fading = math.exp(-problem.discount_rate * (problem.horizon - max(t, 0)))
-    return problem.holding_cost * on_hand + problem.backorder_cost * backlog + fading * at_end
-
-
-def _panels(problem: Problem, customers: Customers, t: float, start: float, end: float) -> Floats:
-    """Edges that are even in the root of a busy path's demand since t, and in time."""
-    probes = start + (end - start) * _PROBES
-    busy = (1 + 3 * math.sqrt(customers.variance) + customers.variance) / customers.sizes.mean
-    roots = np.maximum.accumulate(np.sqrt(busy * customers.rate.between(t, probes)))
-    even = np.linspace(start, end, 2 + int(problem.discount_rate * (end - start) / 2))
-    by_demand = np.interp(np.arange(roots[0], roots[-1])[1:], roots, probes)
-    return np.unique(np.concatenate((even, by_demand, customers.rate.edges.clip(start, end))))
 
 
 @kernel
@@ -206,3 +146,27 @@ def _shifted(weights: Floats, mean: float, size: int) -> Floats:
         for d in range(min(len(weights), len(moved))):
             moved[d] += chance * weights[d]
     return shifted
+
+
+@kernel
+def poisson_outcomes(
+    edges: Floats, table: Floats, positions: Floats, origin: float, start: float, end: float
+) -> Floats:
+    """For each position at `origin`, six rows of outcomes if no order follows.
+
+    From `start` to `end`: the stock-time on hand and in backlog, and the units not met at once. At
+    `end`: the chance of a backlog, the units short, and the units left.
+    """
+    losses = loss_tables(occupation(edges, table, origin, start, end))
+    before, means = value_at(edges, table, CUMULATIVE, origin), np.empty(2)
+    means[0] = max(value_at(edges, table, CUMULATIVE, start) - before, 0.0)
+    means[1] = max(value_at(edges, table, CUMULATIVE, end) - before, 0.0)
+    tails, outcomes = tail_sums(means, positions), np.empty((6, len(positions)))
+    for i, x in enumerate(positions):
+        short_at_start, short = tails[1, 0, i], tails[1, 1, i]
+        outcomes[0, i], outcomes[1, i] = losses_at(losses, end - start, x)
+        # Without stock every demand goes unfilled, however deep the backlog.
+        outcomes[2, i] = short - short_at_start if x > 0 else means[1] - means[0]
+        outcomes[3, i], outcomes[4, i] = tails[0, 1, i], short
+        outcomes[5, i] = max(x - means[1] + short, 0.0)
+    return outcomes

@@ -1,0 +1,198 @@
+"""How chances flow from state to state between decisions: the Bellman equation's mirror image.
+
+With P(t, x, n) the chance of position x and n customers so far,
+
+    ∂P/∂t (t, ·, n) = μ(t, n − 1) arriving(t, ·, n) − μ(t, n) P(t, ·, n),
+
+where `arriving` is P(t, ·, n − 1) after one more customer and the decisions that follow. A step
+solves this by Gauss collocation at three nodes. That is of sixth order, stable however many
+customers a step expects, and loses no chance.
+
+A *course* holds chances by node, layer (see `actions.py`) and position. Only a *window* of
+positions, from `low` up to but not including `high`, holds any chance; the rest is kept at 0.
+"""
+
+import math
+
+import numpy as np
+
+from fpopt._model.sizes import Sizes
+from fpopt._support.compiled import Floats, inner_kernel
+
+SHARES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])  # Where in a step its nodes lie
+WEIGHTS = np.array([5, 8, 5]) / 18
+# _INTEGRALS[j, k] is the weight of the slope at node k in the change from the start to node j.
+_POWERS = np.vander(SHARES, 3, increasing=True)
+_INTEGRALS = (_POWERS * SHARES[:, None] / [1, 2, 3]) @ np.linalg.inv(_POWERS)
+
+
+@inner_kernel
+def take_customer(
+    arriving: Floats,
+    chances: Floats,
+    window: tuple[int, int],
+    floor: int,
+    sizes: Sizes,
+    repair_share: float,
+    negligible: float,
+) -> int:
+    """Fill `arriving` with one node's `chances` after a customer. Returns the new `low`.
+
+    All positions up to `floor` + 1 must be treated alike, so that their cost is a straight line.
+    Then a chance that falls d below the floor can be held as 1 + d times itself at the floor and −d
+    times itself just above. Its sum and its mean position stay right, and nothing else matters.
+    """
+    low, high = window
+    new_low = low
+    for layer in range(len(chances)):
+        before, after = chances[layer, floor:high], arriving[layer, floor:high]
+        if sizes.ratio:
+            reached, depth = _take_geometric_size(after, before, low - floor, sizes, negligible)
+        else:
+            reached, depth = _take_listed_size(after, before, low - floor, sizes)
+        if depth:
+            after[0] += depth
+            after[1] -= depth
+        new_low = min(new_low, floor + reached)
+        if repair_share:  # A repaired customer takes nothing.
+            for i in range(reached, len(after)):
+                after[i] += repair_share * (before[i] - after[i])
+    return new_low
+
+
+@inner_kernel
+def _take_geometric_size(
+    after: Floats, before: Floats, low: int, sizes: Sizes, negligible: float
+) -> tuple[int, float]:
+    """Returns the lowest index reached, and the expected depth of what fell below index 0."""
+    goes_on, leaves = sizes.ratio, 1 / sizes.mean
+    passing = 0.0  # The chance that a customer from above gets as far as this position
+    for i in range(len(after) - 1, 0, -1):
+        if i < low and abs(passing) < negligible:
+            return i + 1, 0.0
+        at = np.uint64(i)  # numba then need not check for a negative index.
+        after[at] = leaves * passing
+        passing = goes_on * passing + before[at]
+    after[0] = passing + before[0]
+    return 0, passing * (sizes.mean - 1) + before[0] * sizes.mean
+
+
+@inner_kernel
+def _take_listed_size(after: Floats, before: Floats, low: int, sizes: Sizes) -> tuple[int, float]:
+    """As `_take_geometric_size`."""
+    depth = 0.0
+    for k in range(len(sizes.units)):
+        size, chance = sizes.units[k], sizes.chances[k]
+        for i in range(low, min(size, len(before))):
+            after[0] += chance * before[i]
+            depth += chance * before[i] * (size - i)
+        first = max(low, size)
+        sources, landings = before[first:], after[first - size :]
+        for i in range(len(sources)):
+            landings[i] += chance * sources[i]
+    return max(low - sizes.units[-1], 0), depth
+
+
+@inner_kernel
+def fill_mixture(mixture: Floats, inflows: Floats, outflows: Floats, matrix: Floats) -> None:
+    """Solve the step's equations once, for every position alike. `matrix` is scratch.
+
+    `inflows` and `outflows` hold the rates μ(n − 1) and μ(n) at each node, times the step's length.
+    With A for `_INTEGRALS`, the course is (I + A · outflows)⁻¹ (P at the start + A · inflows ·
+    arriving). Row j of `mixture` gets the weights, in node j, of the three `arriving` and the start.
+    """
+    for j in range(3):
+        for k in range(3):
+            matrix[j, k] = (j == k) + _INTEGRALS[j, k] * outflows[k]
+            mixture[j, k] = _INTEGRALS[j, k] * inflows[k]
+        mixture[j, 3] = 1.0
+    for pivot in range(3):  # Gauss–Jordan elimination
+        scale = 1 / matrix[pivot, pivot]
+        for k in range(4):
+            matrix[pivot, k] *= scale
+            mixture[pivot, k] *= scale
+        for j in range(3):
+            if j != pivot:
+                factor = matrix[j, pivot]
+                for k in range(4):
+                    matrix[j, k] -= factor * matrix[pivot, k]
+                    mixture[j, k] -= factor * mixture[pivot, k]
+
+
+@inner_kernel
+def wait(
+    course: Floats, start: Floats, arriving: Floats, window: tuple[int, int], mixture: Floats
+) -> None:
+    """Fill `course` with the chances at the step's nodes, given those at its start."""
+    low, high = window
+    for layer in range(len(start)):
+        before, first = start[layer, low:high], arriving[0, layer, low:high]
+        second, third = arriving[1, layer, low:high], arriving[2, layer, low:high]
+        for node in range(3):
+            chances = course[node, layer, low:high]
+            a, b, c, stays = mixture[node, 0], mixture[node, 1], mixture[node, 2], mixture[node, 3]
+            for i in range(len(chances)):
+                chances[i] = stays * before[i] + a * first[i] + b * second[i] + c * third[i]
+
+
+@inner_kernel
+def finish_step(
+    start: Floats,
+    course: Floats,
+    arriving: Floats,
+    window: tuple[int, int],
+    inflows: Floats,
+    outflows: Floats,
+) -> None:
+    """Turn the chances at the step's start into those at its end."""
+    low, high = window
+    for layer in range(len(start)):
+        chances = start[layer, low:high]
+        for node in range(3):
+            gained, lost = arriving[node, layer, low:high], course[node, layer, low:high]
+            gain, loss = WEIGHTS[node] * inflows[node], WEIGHTS[node] * outflows[node]
+            for i in range(len(chances)):
+                chances[i] += gain * gained[i] - loss * lost[i]
+
+
+@inner_kernel
+def trim(
+    start: Floats, course: Floats, window: tuple[int, int], negligible: float
+) -> tuple[int, int]:
+    """Narrow the window from both ends, dropping positions whose chances are all negligible."""
+    low, high = window
+    while low < high and _largest_chance(start, course, low) < negligible:
+        low += 1
+    while low < high and _largest_chance(start, course, high - 1) < negligible:
+        high -= 1
+    for dropped in ((window[0], low), (high, window[1])):
+        empty(start, dropped)
+        for node in range(3):
+            empty(course[node], dropped)
+    return low, high
+
+
+@inner_kernel
+def _largest_chance(start: Floats, course: Floats, i: int) -> float:
+    largest = 0.0
+    for layer in range(len(start)):
+        largest = max(largest, abs(start[layer, i]))
+        for node in range(3):
+            largest = max(largest, abs(course[node, layer, i]))
+    return largest
+
+
+@inner_kernel
+def empty(chances: Floats, window: tuple[int, int]) -> None:
+    for layer in range(len(chances)):
+        chances[layer, window[0] : window[1]] = 0.0
+
+
+@inner_kernel
+def joined(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
+    """The smallest window that holds both."""
+    if one[0] >= one[1]:
+        return other
+    if other[0] >= other[1]:
+        return one
+    return min(one[0], other[0]), max(one[1], other[1])
