@@ -41,7 +41,7 @@ def _costs(case: Row) -> list[Row]:
     policies |= {"known": fpopt.solve(known, TOLERANCE).policy, "single_buy": fpopt.LastTimeBuy()}
     costs = {name: fpopt.evaluate(real, policy).cost for name, policy in policies.items()}
     uncounted = informed = best.cost
-    if real.demand_uncertainty:
+    if real.demand_uncertainty and isinstance(best.policy, fpopt.LevelTable):
         frozen = (_at_pace(real, best.policy, pace / case["demand_size"]) for pace in _PACES)
         uncounted = min(*costs.values(), *(fpopt.evaluate(real, table).cost for table in frozen))
         informed = informed_cost(real)

@@ -1,6 +1,5 @@
 """`fpopt simulate`."""
 
-import dataclasses
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +16,7 @@ from fpopt._cli.options import (
 )
 from fpopt._cli.output import decimals_for, fixed, print_json, print_table
 from fpopt._cli.policies import PolicyNames, policy_flags
-from fpopt._engines.breakdown import actual_customers
+from fpopt._engines.breakdown import actual_customers, figures_of
 from fpopt._engines.simulation.simulate import check_sample
 from fpopt._research.catalogue import Catalogue
 
@@ -55,7 +54,7 @@ def simulate(
             print(f"{name} does not apply: {reason}", file=sys.stderr)
             continue
         first = first or run
-        difference, parts = run.minus(first), dataclasses.asdict(run.evaluation)
+        difference, parts = run.minus(first), figures_of(run.evaluation, problem)
         del parts["cost"]
         rows.append(
             {"policy": name, "mean": run.mean, "half_width": run.half_width}

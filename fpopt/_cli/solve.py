@@ -1,6 +1,5 @@
 """`fpopt solve`."""
 
-import dataclasses
 import itertools
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +17,7 @@ from fpopt._cli.options import (
     with_flags,
 )
 from fpopt._cli.output import decimals_for, fixed, print_json, print_table
+from fpopt._engines.breakdown import figures_of
 from fpopt._model.decisions import NEVER
 from fpopt._research.likely import LIKELY, customer_quantiles
 from fpopt._support.files import check_output
@@ -51,7 +51,7 @@ def solve(
 
         figures.save(figures.drawn(fpopt.plotting.levels, problem, {"Optimal": best.policy}), plot)
     if as_json:
-        summary = {"cost": best.cost, "error": best.error} | dataclasses.asdict(best.evaluation)
+        summary = {"cost": best.cost, "error": best.error} | figures_of(best.evaluation, problem)
         print_json(summary | {"policy": best.policy.intervals()})
         return
     cost, evaluation = fixed(best.cost, decimals_for(best.cost, tolerance)), best.evaluation
@@ -64,7 +64,9 @@ def solve(
         _print_intervals(best.policy.intervals(), time_decimals)
 
 
-def _print_likely_levels(problem: fpopt.Problem, policy: fpopt.LevelTable, decimals: int) -> None:
+def _print_likely_levels(
+    problem: fpopt.Problem, policy: fpopt.LevelTable | fpopt.DecisionTable, decimals: int
+) -> None:
     """The whole table has thousands of rows."""
     times = np.linspace(0, problem.horizon, 11)
     times = np.append(times[times < policy.end * (1 - 1e-9)], policy.end)
@@ -80,7 +82,9 @@ def _print_likely_levels(problem: fpopt.Problem, policy: fpopt.LevelTable, decim
     )
 
 
-def _levels_cells(policy: fpopt.LevelTable, t: float, counts: list[int]) -> dict[str, str]:
+def _levels_cells(
+    policy: fpopt.LevelTable | fpopt.DecisionTable, t: float, counts: list[int]
+) -> dict[str, str]:
     cells = {}
     for index, (name, count) in enumerate(zip(("slow", "usual", "busy"), counts, strict=True)):
         s, apart = policy.reorder_level(t, count), " " * index  # Headings must differ.

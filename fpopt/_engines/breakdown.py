@@ -18,6 +18,7 @@ COSTS, TALLIES = 8, 13
 PARTS = ("setup", "purchase", "holding", "backorder", "disposal")  # Every problem has these.
 OPTIONAL_PARTS = ("fallback", "switch", "repair")
 ALL_PARTS = (*PARTS, *OPTIONAL_PARTS)
+COLUMNS = ("cost", *PARTS, "orders", "fill_rate")  # Those of every table of evaluations
 MEASURES = ("run_out_chance", "leftover")
 
 
@@ -85,9 +86,9 @@ def extra_columns(problem: Problem) -> list[str]:
     return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
-def figures_of(evaluation: Evaluation, problem: Problem) -> dict[str, float]:
+def figures_of(evaluation: Evaluation, problem: Problem | None) -> dict[str, float]:
     """An evaluation as a table's row: the columns of every problem, then this one's own."""
-    names = ("cost", *PARTS, "orders", "fill_rate", *extra_columns(problem))
+    names = (*COLUMNS, *(extra_columns(problem) if problem else ()))
     return {name: getattr(evaluation, name) for name in names}
 
 

@@ -23,8 +23,8 @@ BOTTOM, TOP = -(2**40), 2**40  # The ends of a band that has no limit
 class Bands(NamedTuple):
     """limits: a row a band: its lowest and highest position, and the level that it moves them to.
 
-    spans: spans[row, count, action] holds the first of a cell's bands in `limits`, and the one after
-        its last. A cell's bands are in rising order. The last count serves every greater one too.
+    spans: spans[row, count, action] holds the first of a cell's bands in `limits`, and the one
+        after its last. They are in rising order. The last count serves every greater one too.
     least, pack: an order is rounded up to at least `least` units, in whole packs.
     """
 

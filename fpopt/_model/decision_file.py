@@ -70,7 +70,7 @@ def _lines(cell: list[tuple[int, list[int]]], is_first: bool) -> list[dict[str, 
 
 class _Line(NamedTuple):
     number: int
-    count: int
+    customers: int
     start: float
     end: float
     name: str
@@ -86,7 +86,7 @@ def parse_decisions(text: str) -> tuple[Floats, Bands]:
     least, pack = (_same_on_all(name, records) for name in ("min_order", "pack_size"))
     least = pack * math.ceil(least / pack)
     lines = [_read_line(line, cells, least) for line, cells in records]
-    listed = sorted({line.count for line in lines})
+    listed = sorted({line.customers for line in lines})
     if listed[0] != 0:
         raise InputError("it has no row for 0 customers; add the decisions that hold at first")
 
@@ -106,7 +106,7 @@ def parse_decisions(text: str) -> tuple[Floats, Bands]:
         if line.band:
             rows = starts[1:].searchsorted(_span(line, moments)) + 1
             first_row, after_row = (0, 1) if line.name == _INSTALMENT else rows.tolist()
-            key = (line.count, _ACTIONS[line.name], first_row, after_row)
+            key = (line.customers, _ACTIONS[line.name], first_row, after_row)
             groups.setdefault(key, []).append(line)
     spans, limits = np.zeros((len(starts), listed[-1] + 1, ACTIONS, 2), np.int32), list[_Band]()
     for (count, action, first_row, after_row), group in groups.items():

@@ -78,7 +78,7 @@ class DecisionTable(Table):
 
     def to_csv(self) -> str:
         records = self.intervals()
-        lines = [records[0].keys(), *(record.values() for record in records)]
+        lines = [list(records[0]), *(list(record.values()) for record in records)]
         return "".join(
             ",".join("" if cell is None else str(cell) for cell in line) + "\n" for line in lines
         )

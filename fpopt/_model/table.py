@@ -131,8 +131,9 @@ def rows_at(starts: Floats, t: ArrayLike, forgiving: bool) -> Ints:
     later = starts[1:]
     if not forgiving:
         return later.searchsorted(t, side="right")
+    t = np.asarray(t, dtype=float)
     slack = SAME_TIME * np.abs(t)
-    rows = later.searchsorted(np.add(t, slack), side="right")
+    rows = later.searchsorted(t + slack, side="right")
     before = np.maximum(rows - 1, 0)
     return np.where(is_moment(starts)[before] & (starts[before] >= t - slack), before, rows)
 

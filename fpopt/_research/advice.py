@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.exact.solve import Solution, solve
-from fpopt._model.decisions import NEVER, LevelTable
+from fpopt._model.bands import BOTTOM, HIGH, LOW, ORDER
+from fpopt._model.decisions import LevelTable
 from fpopt._model.problem import Problem, check_problem
+from fpopt._model.table import Table
 from fpopt._policies.last_time_buy import LastTimeBuy
+from fpopt._research.advice_options import giving_up_words, risk_words, term_words, time_words
 from fpopt._research.compare import gap_percent
 from fpopt._support.errors import InputError, counted, shown
 from fpopt._support.notebook import html_table
@@ -24,7 +28,8 @@ class Advice:
 
     order_now: the first instalment or, in a problem without one, the order at time 0.
     order_next: a further order at or just after time 0, before any demand; usually 0.
-    reorder_level, order_up_to: the first s and S after that; None if no order can follow.
+    reorder_level, order_up_to: the first s and S after that; None if no order can follow. Where
+        the orders are not of (s, S) form: the highest position that orders, and where it orders to.
     """
 
     order_now: int
@@ -44,100 +49,165 @@ class Advice:
         return html_table("Advice", rows, notes=self.text.splitlines())
 
 
+class _Levels(NamedTuple):
+    """The first rule for ordering, which holds from `start` to `end` after this many customers.
+
+    lowest: the position below which it does not order either, if there is one.
+    """
+
+    start: float
+    end: float
+    customers: int
+    reorder_level: int
+    order_up_to: int
+    lowest: int | None
+
+
 def advise(problem: Problem, solution: Solution | None = None) -> Advice:
-    """What to order now, and when to order again. Give this problem's `solution` to save time."""
+    """What to order now and when to order again; also when to give stock up, and when to switch.
+
+    Give this problem's `solution` to save time.
+    """
     check_problem(problem)
     best = solve(problem) if solution is None else solution
     if not isinstance(best, Solution):
         raise InputError(f"solution is {shown(best)}; it must be what fpopt.solve returns")
-    now, soon = _opening_orders(problem, best.policy)
-    levels = _first_levels(problem, best.policy)
+    policy = best.policy
+    now, soon = _opening_orders(problem, policy)
+    levels = _first_levels(problem, policy)
     single = LastTimeBuy().decisions(problem)
     units, cost = sum(_opening_orders(problem, single)), evaluate(problem, single).cost
 
     lead = [*_opening_words(problem, now, soon), _rule_words(problem, levels)]
-    if levels and (best.policy.learns or levels["end"] < best.policy.end):
-        lead.append(_outlook_words(problem, best.policy, problem.initial_stock + now + soon))
-    details = _level_words(best.policy, levels) if levels else []
+    if levels and (policy.learns or levels.end < _last_order(problem, policy)):
+        lead.append(_outlook_words(problem, policy, problem.initial_stock + now + soon))
+    details = term_words(problem) + (_level_words(problem, policy, levels) if levels else [])
     if levels and best.evaluation.orders - bool(now) - bool(soon) < _UNLIKELY:
         details.append("The chance that the stock ever falls that far is under 0.1%.")
     if problem.first_instalment and problem.lead_time:
         details.append(f"Now is one lead time before time 0, at {-problem.lead_time:g}.")
-    paragraphs = (" ".join(lead), " ".join(details), _cost_words(best.cost, units, cost))
-    s, up_to = (int(levels["reorder_level"]), int(levels["order_up_to"])) if levels else (None,) * 2
-    return Advice(now, soon, s, up_to, best.cost, units, cost, "\n".join(filter(None, paragraphs)))
+    afterwards = risk_words(problem, best.evaluation) + giving_up_words(problem, policy, now + soon)
+    paragraphs = (lead, details, afterwards, [_cost_words(best.cost, units, cost)])
+    text = "\n".join(" ".join(paragraph) for paragraph in paragraphs if paragraph)
+    s, up_to = (levels.reorder_level, levels.order_up_to) if levels else (None, None)
+    return Advice(now, soon, s, up_to, best.cost, units, cost, text)
 
 
-def _opening_orders(problem: Problem, table: LevelTable) -> tuple[int, int]:
+def _opening_orders(problem: Problem, table: Table) -> tuple[int, int]:
     """The units ordered now, and those ordered after that but before any demand."""
     times = [-1.0] if problem.first_instalment else []
-    positions = [problem.initial_stock]
+    position, orders = problem.initial_stock, []
     for t in (*times, 0.0, _MOMENT * problem.horizon):
-        is_due = positions[-1] <= table.reorder_level(t)
-        positions.append(table.order_up_to(t) if is_due else positions[-1])
-    return positions[1] - positions[0], positions[-1] - positions[1]
+        if t > problem.terms.fallback_from:
+            position = max(position, 0)
+        orders.append(table.order(t, position))
+        position += orders[-1]
+    if problem.lead_time == 0 and problem.has_options:  # Now and time 0 are then one moment.
+        return sum(orders[:-1]), orders[-1]
+    return orders[0], sum(orders[1:])
 
 
-def _first_levels(problem: Problem, table: LevelTable) -> dict[str, float] | None:
-    lasting = [
-        row
-        for row in table.intervals()
-        if row["reorder_level"] > NEVER and row["end"] - row["start"] > _MOMENT * problem.horizon
-    ]
-    return min(lasting, key=lambda row: row["start"], default=None)
+def _last_order(problem: Problem, table: Table) -> float:
+    last = min(table.end, problem.deadline)
+    reviews = problem.terms.reviews(last)
+    return float(reviews[reviews <= last].max(initial=0)) if len(reviews) else last
+
+
+def _first_levels(problem: Problem, table: Table) -> _Levels | None:
+    """The first rule that lasts, or that holds at a review or a last chance after time 0."""
+    spans, limits, starts = table.bands.spans[1:, :, ORDER], table.bands.limits, table.starts[1:]
+    ends = np.append(starts[1:], table.end)
+    is_opening = ends <= _MOMENT * problem.horizon
+    rows, counts = np.nonzero((spans[..., 1] > spans[..., 0]) & ~is_opening[:, None])
+    if not len(rows):
+        return None
+    row, count = rows[0], int(counts[0])
+    bands = limits[slice(*spans[row, count])]
+    last = row  # The rule lasts through later rows that have the same bands.
+    while last + 1 < len(starts) and np.array_equal(limits[slice(*spans[last + 1, count])], bands):
+        last += 1
+    start, s = float(starts[row]), int(bands[-1, HIGH])
+    up_to = s + table.order((start + ends[row]) / 2, s, count)
+    lowest = None if bands[0, LOW] == BOTTOM else int(bands[0, LOW])
+    return _Levels(start, float(ends[last]), count, s, up_to, lowest)
 
 
 def _opening_words(problem: Problem, now: int, soon: int) -> list[str]:
     words = [f"Order {counted(now, 'unit') if now else 'nothing'} now."]
-    if soon and problem.late_price < problem.unit_cost:
+    if soon and problem.terms.late_price(0.0) < problem.unit_cost:
         words.append(f"Order {counted(soon, 'unit')} just after time 0, at the lower price.")
     elif soon:
         words.append(f"Order {counted(soon, 'unit')} at time 0.")
     return words
 
 
-def _rule_words(problem: Problem, levels: dict[str, float] | None) -> str:
+def _rule_words(problem: Problem, levels: _Levels | None) -> str:
     if levels is None:
         why = "can be placed" if problem.deadline <= 0 else "pays"
-        return f"No later order {why}; any backlog is bought at the horizon."
-    is_at_once = levels["start"] <= _MOMENT * problem.horizon
-    when = "Then" if is_at_once else f"From time {levels['start']:.4g},"
-    if count := int(levels.get("customers", 0)):
-        when = f"{when.rstrip(',')}, after {counted(count, 'customer')},"
-    s, up_to = levels["reorder_level"], levels["order_up_to"]
+        backlog = "" if problem.terms.has_fallback else "; any backlog is bought at the horizon"
+        return f"No later order {why}{backlog}."
+    when = f"From time {levels.start:.4g},"
+    if levels.start <= _MOMENT * problem.horizon:
+        when = "Then"
+    elif levels.end - levels.start <= _MOMENT * problem.horizon:
+        when = f"At time {levels.start:.4g},"
+    if levels.customers:
+        when = f"{when.rstrip(',')}, after {counted(levels.customers, 'customer')},"
+    s, up_to = levels.reorder_level, levels.order_up_to
     backlog = f" (a backlog of {-s:,})" if s < 0 else ""
-    return f"{when} order up to {up_to:,} when the stock falls to {s:,}{backlog} or below."
-
-
-def _outlook_words(problem: Problem, table: LevelTable, position: int) -> str:
-    """The first levels have often moved far by the time that the stock meets them."""
-    times = np.linspace(_MOMENT * problem.horizon, table.end, 2001)
-    counts = np.rint(problem.customers.between(0.0, times)).astype(int)
-    stock = position - np.rint(problem.demand_between(0.0, times))
-    is_due = stock <= table.reorder_level(times, counts)
-    opening = "The levels can move. If demand runs as expected,"
-    if not is_due.any():
-        return f"{opening} no further order is due."
-    t, count = times[is_due.argmax()], counts[is_due.argmax()]
-    s, up_to = table.reorder_level(t, count), table.order_up_to(t, count)
-    when = np.format_float_positional(t, 3, fractional=False, trim="-")
-    return f"{opening} the next order is due near time {when}, when they are {up_to:,} and {s:,}."
-
-
-def _level_words(table: LevelTable, levels: dict[str, float]) -> list[str]:
-    if table.learns:
-        change = (
-            "The levels depend on time and on the number of customers so far, "
-            "so look them up after each customer."
+    if problem.terms.least > 1:
+        words = (
+            f"{when} order {counted(up_to - s, 'unit')} when the stock falls to {s:,}{backlog}. "
+            "At a lower stock the policy may order more."
         )
-    elif levels["end"] < table.end:
-        change = f"The first levels hold until time {levels['end']:.4g}; the policy has the rest."
     else:
+        words = f"{when} order up to {up_to:,} when the stock falls to {s:,}{backlog} or below."
+    if levels.lowest is not None:
+        words += f" Below {levels.lowest:,}, leave the backlog to the fallback instead."
+    return words
+
+
+def _outlook_words(problem: Problem, table: Table, position: int) -> str:
+    """The first levels have often moved far by the time that the stock meets them."""
+    last = _last_order(problem, table)
+    times = np.linspace(_MOMENT * problem.horizon, last, 2001)
+    if problem.review_period:
+        times = problem.terms.reviews(last)[1:]
+    counts = np.rint(problem.customers.between(0.0, times)).astype(int)
+    stock = position - np.rint((1 - problem.repair_share) * problem.demand_between(0.0, times))
+    stock = np.where(times > problem.terms.fallback_from, stock.clip(min=0), stock)
+    orders = table.order(times, stock, counts)
+    opening = "The levels can move. If demand runs as expected,"
+    if not orders.any():
+        return f"{opening} no further order is due."
+    due = int(np.argmax(orders > 0))
+    words = f"{opening} the next order is due near time {time_words(times[due])}"
+    if not isinstance(table, LevelTable):
+        return f"{words}, for {counted(int(orders[due]), 'unit')}."
+    s, up_to = (
+        level(times[due], counts[due]) for level in (table.reorder_level, table.order_up_to)
+    )
+    return f"{words}, when they are {up_to:,} and {s:,}."
+
+
+def _level_words(problem: Problem, table: Table, levels: _Levels) -> list[str]:
+    last = _last_order(problem, table)
+    if table.learns:
+        when = "at each review" if problem.review_period else "after each customer"
+        change = (
+            f"The levels depend on time and on the number of customers so far, so look them up "
+            f"{when}."
+        )
+    elif levels.end >= last:
         change = "The levels do not change."
+    elif problem.review_period:
+        change = "The policy has the levels for each later review."
+    else:
+        change = f"The first levels hold until time {levels.end:.4g}; the policy has the rest."
     return [
         "Stock counts what is on hand and on order, less any backlog.",
         change,
-        f"Order nothing after time {table.end:.4g}.",
+        f"Order nothing after time {last:.4g}.",
     ]
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import TYPE_CHECKING, Any
 
-from fpopt._engines.breakdown import Evaluation
+from fpopt._engines.breakdown import COLUMNS, Evaluation, figures_of
 from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.exact.solve import solve
 from fpopt._model.decisions import Policy
@@ -46,18 +46,18 @@ def compared(
     problem: Problem, named: list[tuple[str, Policy]], tolerance: float
 ) -> list[dict[str, Any]]:
     best = solve(problem, tolerance)
-    rows = [_row(OPTIMAL, best.evaluation, best.cost)]
+    rows = [_row(OPTIMAL, problem, best.evaluation, best.cost)]
     for name, policy in tracked(named, "Evaluating", len(named)):
         try:
-            rows.append(_row(name, evaluate(problem, policy), best.cost))
+            rows.append(_row(name, problem, evaluate(problem, policy), best.cost))
         except InputError as reason:
-            rows.append(blank_row(name, str(reason)))
+            rows.append(blank_row(name, str(reason), problem))
     return rows
 
 
-def blank_row(name: str, note: str) -> dict[str, Any]:
+def blank_row(name: str, note: str, problem: Problem | None = None) -> dict[str, Any]:
     blank = Evaluation(*[math.nan] * len(dataclasses.fields(Evaluation)))
-    return _row(name, blank, math.nan, note)
+    return _row(name, problem, blank, math.nan, note)
 
 
 def gap_percent(cost: float, optimum: float) -> float:
@@ -67,7 +67,11 @@ def gap_percent(cost: float, optimum: float) -> float:
     return 0.0 if cost == optimum else math.nan
 
 
-def _row(name: str, evaluation: Evaluation, optimum: float, note: str = "") -> dict[str, Any]:
+def _row(
+    name: str, problem: Problem | None, evaluation: Evaluation, optimum: float, note: str = ""
+) -> dict[str, Any]:
     gap = gap_percent(evaluation.cost, optimum)
     head = {"policy": name, "cost": evaluation.cost, "gap_percent": gap}
-    return head | dataclasses.asdict(evaluation) | {"note": note}
+    extras = figures_of(evaluation, problem)
+    released = {column: extras.pop(column) for column in COLUMNS}
+    return head | released | {"note": note} | extras

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 import fpopt
 from fpopt import InputError, Levels, LevelTable, evaluate, replay, simulate, solve
+from fpopt._engines.exact.states import States
 from fpopt._policies.names import built_in_policies
 
 pytestmark = pytest.mark.filterwarnings("ignore:demand rises", "ignore:rare events")
@@ -64,7 +65,8 @@ def test_pairs_are_single_units_at_twice_the_prices(seed):
     )
     one, two = solve(units), solve(pairs)
     assert two.cost == approx(one.cost, abs=one.error + two.error)
-    exact = dataclasses.astuple(evaluate(units, Levels(1, 7)))
+    single = evaluate(units, Levels(1, 7))
+    exact = dataclasses.astuple(dataclasses.replace(single, leftover=2 * single.leftover))
     assert dataclasses.astuple(evaluate(pairs, Levels(2, 14))) == approx(exact, rel=1e-7, abs=1e-7)
 
 
@@ -174,8 +176,8 @@ def test_too_many_states_are_refused_before_any_is_allocated():
 def test_ranges_of_stock_and_of_counts_widen_themselves(monkeypatch):
     problem = DOUBTED.replace(backorder_cost=0.5)
     expected = solve(problem)
-    monkeypatch.setattr("fpopt._engines.exact.solve.likely_range", lambda *_: (-3, 2))
-    monkeypatch.setattr("fpopt._engines.exact.solve.first_tail", lambda *_: 0.9)
+    narrow = States(problem, lowest=-3, highest=2, tail=0.9)
+    monkeypatch.setattr("fpopt._engines.exact.solve.first_states", lambda *_: narrow)
     found = solve(problem)
     assert found.cost == approx(expected.cost, abs=max(found.error, expected.error))
 
@@ -193,7 +195,7 @@ def test_too_wide_a_range_of_stock_is_refused_by_its_cause():
 
 
 def test_a_backlog_too_deep_to_follow_is_refused_before_any_state_is_allocated(monkeypatch):
-    monkeypatch.delattr("fpopt._engines.exact.solve.cost_without_orders")
+    monkeypatch.delattr("fpopt._engines.exact.evaluate.sweep_forward")
     with pytest.raises(InputError, match="initial_stock"):
         solve(DOUBTED.replace(initial_stock=-(10**6), late_unit_cost=12))
 

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 from fpopt import Levels, Problem, TeunterHaneveld, evaluate, solve
 from fpopt._engines.exact import solve as solver
+from fpopt._engines.exact.states import States
 
 
 @pytest.mark.parametrize(("changes", "optimum"), OPTIMA)
@@ -114,7 +115,7 @@ def test_the_error_estimate_covers_the_error(problem):
 def test_a_range_that_is_too_narrow_widens_itself(monkeypatch):
     problem = FALLING.replace(backorder_cost=0.6)
     expected = solve(problem).cost
-    monkeypatch.setattr(solver, "likely_range", lambda *_: (-2, 3))
+    monkeypatch.setattr(solver, "first_states", lambda *_: States(problem, -2, 3, 1e-4))
     assert solve(problem).cost == approx(expected, rel=1e-6)
 
 

@@ -1,7 +1,5 @@
 """The table of replications and the log of one."""
 
-import dataclasses
-
 import pytest
 from cases import FALLING, STANDARD, general_problem, random_problem
 
@@ -35,7 +33,8 @@ def test_each_row_and_its_log_agree_with_the_replay(problem, policy):
         path = run.replay(row.pop("replication"))
         log = path.to_frame()
         assert row.pop("demand") == log.quantity[log.event == "demand"].sum()
-        assert row == pytest.approx(dataclasses.asdict(path.evaluation))
+        assert row.pop("ran_out", None) in (None, path.evaluation.run_out_chance)
+        assert row == pytest.approx({name: getattr(path.evaluation, name) for name in row})
         assert log.cost_so_far.iloc[-1] == pytest.approx(path.cost)
 
 

@@ -109,7 +109,7 @@ def test_a_rising_rate_warns():
 
 
 def test_too_many_review_times_point_to_simulate(monkeypatch):
-    monkeypatch.setattr("fpopt._engines.exact.evaluate.MAX_REVIEW_TIMES", 20)
+    monkeypatch.setattr("fpopt._engines.exact.reviews.MAX_REVIEW_TIMES", 20)
     with pytest.raises(InputError, match="use simulate"):
         evaluate(STANDARD, Myopic(periods=[0.1, 0.1414, 0.173]))
 

@@ -18,7 +18,8 @@ from fpopt._model.problem import Problem
 # Halving the steps should leave a third of the last change still to come. But decisions wait for a
 # grid time, so the value moves unevenly, and rough grids can agree by chance.
 _GRID_MARGIN = 2.0
-_POLICY_MARGIN = 1.25
+_POLICY_MARGIN, _ROUGH_POLICY_MARGIN = 1.25, 2.0
+_ROUGH = 64  # A grid of fewer steps is rough.
 
 
 class Error(NamedTuple):
@@ -52,9 +53,10 @@ def estimate_error(
     timing = 0.0
     if _time_causes_decisions(problem):
         timing = _timing_error(problem, policy, fine, evaluation.cost, precision)
+    margin = _ROUGH_POLICY_MARGIN if len(fine.times) < _ROUGH else _POLICY_MARGIN
     return Error(
         grid=_GRID_MARGIN * abs(fine.value - coarse.value),
-        policy=_POLICY_MARGIN * abs(evaluation.cost - fine.value),
+        policy=margin * abs(evaluation.cost - fine.value),
         timing=timing,
         rounding=precision.accuracy / 10 * size
         + 1e-11 * (fine.scale + problem.backorder_cost * problem.horizon),

@@ -98,8 +98,11 @@ def fill_mixture(mixture: Floats, inflows: Floats, outflows: Floats, matrix: Flo
     """Solve the step's equations once, for every position alike. `matrix` is scratch.
 
     `inflows` and `outflows` hold the rates μ(n − 1) and μ(n) at each node, times the step's length.
-    With A for `_INTEGRALS`, the course is (I + A · outflows)⁻¹ (P at the start + A · inflows ·
-    arriving). Row j of `mixture` gets the weights, in node j, of the three `arriving` and the start.
+    With A for `_INTEGRALS`, the course is
+
+        (I + A · outflows)⁻¹ (P at the start + A · inflows · arriving).
+
+    Row j of `mixture` gets the weights, in node j, of the three `arriving` and of the start.
     """
     for j in range(3):
         for k in range(3):

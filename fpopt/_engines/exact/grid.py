@@ -9,12 +9,14 @@ from fpopt._model.customers import Customers
 from fpopt._model.problem import Problem
 from fpopt._model.rate import Rate
 from fpopt._support.compiled import Floats
+from fpopt._support.errors import InputError
 
 _INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])  # Shares of a cell that see its own side of any jump
 _TOWARD_THE_END = np.append(0, 1 - np.linspace(1, 0, 17) ** 2 / 8)  # There s plunges.
 _SOON = 4.0 ** -np.arange(3, 7)  # As shares of the time for orders
 _LOOSE = 1e-3  # A tolerance from here on starts on a rougher grid.
 _MANY_STEPS = 128
+_MAX_STEPS = 2_000_000
 
 
 def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, steps: int) -> Floats:
@@ -31,7 +33,13 @@ def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, ste
     widths = cells[1:] - cells[:-1]
     probes = cells[:-1, None] + widths[:, None] * _INSIDE
     peaks = np.maximum(rate(probes), rate(probes + lead_time)).max(axis=1, initial=0)
-    parts = np.maximum(np.ceil(widths * peaks / demand - 1e-6), 1).astype(int)
+    needed = np.maximum(np.ceil(widths * peaks / demand - 1e-6), 1)
+    if needed.sum() > _MAX_STEPS:
+        raise InputError(
+            f"the problem is too large to solve exactly: it needs {needed.sum():,.0f} steps of "
+            "time; reduce demand_uncertainty, the demand or the horizon"
+        )
+    parts = needed.astype(int)
     cell_of = np.arange(len(parts)).repeat(parts)
     part = np.arange(len(cell_of)) - (parts.cumsum() - parts)[cell_of]
     return np.append(cells[cell_of] + widths[cell_of] * part / parts[cell_of], end)
@@ -41,7 +49,8 @@ def forward_grid(
     problem: Problem, customers: Customers, knots: Floats, customers_a_step: float = 0.6
 ) -> Floats:
     """Steps that are short enough for the forward sweep to be exact."""
-    return _customer_grid(problem, customers, knots, customers_a_step, steps=16)
+    steps = 2 + int(48 * (knots[-1] - knots[0]) / problem.horizon)  # Where demand is slow
+    return _customer_grid(problem, customers, knots, customers_a_step, steps)
 
 
 def first_grid(problem: Problem, last_order: float, end: float, tolerance: float) -> Floats:
@@ -68,7 +77,7 @@ def first_grid(problem: Problem, last_order: float, end: float, tolerance: float
 def first_stride(problem: Problem) -> float:
     """The customers that a step of the first grid expects.
 
-    Where demand is large, so are the lots, and the cost to go hardly changes over several customers.
+    Where demand is large, so are the lots, and the cost to go changes little with each customer.
     """
     customers = problem.customers
     stride = max(1.2, customers.expected * _busy_level(customers) / _MANY_STEPS)

@@ -42,7 +42,7 @@ _PROBES = np.linspace(0, 1, 257) ** 2
 
 
 def cost_without_orders(problem: Problem, t: float, positions: Floats, counts: int = 1) -> Floats:
-    """The cost from t + L on if nothing is done after t, by count and position. It omits repairs."""
+    """The cost from t + L on if nothing is done after t, by count and position, less repairs."""
     return _cost(problem, _outcomes(problem, problem.customers, t, math.inf, positions, counts))
 
 

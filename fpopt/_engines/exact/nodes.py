@@ -49,7 +49,7 @@ def nodes_of(problem: Problem, customers: Customers, steps: Timeline, times: Flo
     # Until F − L, a position is charged for the stock that it leads to one lead time later. That
     # covers the time up to F, from when the stock is charged as it stands.
     later = times + lead_time
-    is_charged: Floats | float = 1.0
+    is_charged: np.ndarray | float = 1.0
     if terms.has_fallback:
         middles = (steps.starts + steps.lengths / 2)[:, None]
         later = np.where(middles >= terms.fallback_from, times, later)

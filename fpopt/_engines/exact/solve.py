@@ -62,7 +62,7 @@ def check_tolerance(tolerance: float) -> float:
 
 
 def solve_until(problem: Problem, last_order: float, tolerance: float) -> Solution:
-    """The best of the policies that order nothing, but for the first instalment, after this time."""
+    """The best policy that places no order after this time, the first instalment aside."""
     end = _last_decision(problem, last_order)
     program = Program(first_states(problem, last_order, tolerance), last_order, end)
     program, coarse = _run_high_enough(program, first_grid(problem, last_order, end, tolerance))
@@ -108,7 +108,7 @@ def _run_high_enough(program: Program, times: Floats) -> tuple[Program, Run]:
 
 
 def _precision(problem: Problem, tolerance: float) -> Precision:
-    """Exact, unless that would take minutes. Then the cost is good to a hundredth of the tolerance."""
+    """Exact, unless that would take minutes; then good to about a hundredth of the tolerance."""
     stride = first_stride(problem)
     if problem.customers.variance and stride > _LONG_STRIDE:
         return Precision(accuracy=max(tolerance / 100, EXACT.accuracy), customers_a_step=stride / 2)

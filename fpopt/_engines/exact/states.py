@@ -15,7 +15,7 @@ _MARGIN = 4  # Positions to spare below the deepest that is not rare
 
 @dataclass(frozen=True)
 class States:
-    """The positions from `lowest` to `highest`, and the counts that have more chance than `tail`."""
+    """The positions from `lowest` to `highest`, and the counts with more chance than `tail`."""
 
     problem: Problem
     lowest: int

@@ -28,8 +28,10 @@ def table_of(
     return LevelTable(level_layers(starts, bands)[:, is_in_time], last_order)
 
 
-def rows_of(problem: Problem, steps: Timeline, tops: Ints, bands: Bands) -> tuple[Floats, Ints]:
-    """The start and the spans of each row. Moments at one time share a row, and slivers have none."""
+def rows_of(
+    problem: Problem, steps: Timeline, tops: Ints, bands: Bands
+) -> tuple[Floats, np.ndarray]:
+    """Each row's start and spans. Moments at one time share a row, and slivers have none."""
     counts = np.minimum(np.arange(bands.spans.shape[1]), tops[:, None])
     spans = bands.spans[np.arange(len(tops))[:, None], counts]
     is_moment = steps.lengths == 0

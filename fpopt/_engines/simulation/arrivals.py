@@ -37,7 +37,8 @@ class Paths(NamedTuple):
 
     def last(self) -> "Paths":
         own = slice(self.offsets[-2], None)
-        sizes, repaired = (None if each is None else each[own] for each in self[2:])
+        sizes = None if self.sizes is None else self.sizes[own]
+        repaired = None if self.repaired is None else self.repaired[own]
         return Paths(self.times[own], self.offsets[-2:] - self.offsets[-2], sizes, repaired)
 
 
