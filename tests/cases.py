@@ -77,3 +77,45 @@ def general_problem(seed):
             if used >> bit & 1
         }
     )
+
+
+def option_problem(seed):
+    """A small problem with a random combination of every field. Corners are common."""
+    rng = np.random.default_rng([seed, 2])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    lead_time, last_order = pick(0, 0, 0.4, 1, 1, 11), pick(None, 0, 3, 3, 4.3)
+    fields = {
+        "demand": pick(1.2, "0.3*(10-t)", "3*exp(-0.25*t)", "P|3,2:7,0.5:10,0", "1+sin(t)"),
+        "horizon": 10,
+        "lead_time": lead_time,
+        "holding_cost": pick(0.1, 0.4, 0.9),
+        "backorder_cost": pick(0, 1, 6, 15),
+        "setup_cost": pick(0, 2, 8),
+        "unit_cost": 2,
+        "initial_stock": pick(0, 0, -4, 6, 30),
+        "first_instalment": pick(True, True, False),
+        "last_order_time": last_order,
+        "late_unit_cost": pick(None, None, 3, "2+0.3*t", "3*exp(-0.1*t)", "P|2,1.5:10,4"),
+        "disposal_cost": pick(0, 0.4, -0.9),
+        "demand_size": pick(1, 1, 1.8, "1:0.6 3:0.4"),
+        "demand_uncertainty": pick(0, 0, 0, 0.4),
+        "discount_rate": pick(0, 0, 0.08),
+        "review_period": pick(None, None, 1, 0.7, 3),
+        "min_order": pick(1, 1, 5),
+        "pack_size": pick(1, 1, 3),
+        "repair_share": pick(0, 0, 0.35),
+        "repair_cost": 0.7,
+    }
+    if pick(True, True, True, False):
+        earliest = 10 if last_order is None else min(last_order + lead_time, 10)
+        later = (earliest + 10) / 2
+        fields |= {
+            "fallback_cost": pick(1, 7, "12*exp(-0.15*t)", "P|6,9:10,3"),
+            "fallback_from": pick(None, later, *([0, 0, 2] if lead_time == 0 else [None])),
+            "early_disposal": pick(True, False),
+            "switch_cost": pick(None, 3, "7*exp(-0.2*t)"),
+        }
+    return Problem(**fields)

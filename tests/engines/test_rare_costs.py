@@ -1,36 +1,54 @@
-"""A simulation whose interval cannot be trusted says so."""
+"""Costs that are tiny, or that come from very rare events."""
 
 import numpy as np
 import pytest
-from cases import FALLING
+from pytest import approx
+from scipy import integrate, stats
 
-from fpopt import Levels, evaluate, simulate, solve
-from fpopt._engines.simulation.rare_costs import warn_if_interval_fails
+from fpopt import Levels, LevelTable, Problem, evaluate, solve
 
-
-@pytest.mark.parametrize(
-    "changes",
-    [{}, {"lead_time": 1e-9}, {"backorder_cost": 3000}, {"demand_size": 2, "discount_rate": 0.1}],
+RARE = Problem(
+    demand=0.002,
+    horizon=24,
+    lead_time=2,
+    holding_cost=0,
+    backorder_cost=20,
+    unit_cost=1,
+    setup_cost=1e6,
+    initial_stock=3,
+    demand_uncertainty=0.3,
 )
-def test_rare_long_waits_among_many_of_no_length(changes):
-    problem = FALLING.replace(lead_time=0, setup_cost=0, backorder_cost=1e5, last_order_time=7)
-    problem = problem.replace(**changes)
-    policy = solve(problem, 1e-3).policy
-    for seed in range(10):
-        with pytest.warns(UserWarning, match="too narrow; use evaluate"):
-            simulate(problem, policy, 1000, seed)
 
 
-@pytest.mark.filterwarnings("error")
-def test_waits_of_no_length_alone_get_no_warning():
-    problem = FALLING.replace(lead_time=0, backorder_cost=1e5)
-    assert simulate(problem, Levels(-1, 5), 1000).evaluation.backorder == 0
+def never_ordering(problem):
+    """Its cost with no holding cost, from the negative binomial distribution."""
+    shape, stock = problem.demand_uncertainty**-2, problem.initial_stock
+    demands = np.arange(stock + 1, stock + 200)
+
+    def beyond_stock(t):
+        return stats.nbinom.pmf(demands, shape, shape / (shape + problem.demand * t))
+
+    backlog = integrate.quad(lambda t: beyond_stock(t) @ (demands - stock), 0, 24, epsabs=0)[0]
+    settlement = beyond_stock(24) @ (problem.setup_cost + problem.unit_cost * (demands - stock))
+    return problem.backorder_cost * backlog + settlement
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_sample_far_from_the_exact_cost_gets_a_warning_whatever_the_cause():
-    table = Levels(1, 21).decisions(FALLING)
-    costs = evaluate(FALLING, table).cost + np.tile([-10.0, 10.0], 500)
-    warn_if_interval_fails(FALLING, table, FALLING.customers, costs - 1)
-    with pytest.warns(UserWarning, match="many more replications"):
-        warn_if_interval_fails(FALLING, table, FALLING.customers, costs - 2)
+@pytest.mark.parametrize("rows", [1, 10_000])
+def test_a_table_of_many_rows_loses_no_rare_cost(rows):
+    starts = np.linspace(0, 22, rows, endpoint=False)
+    unreachable = -500 - np.arange(rows) % 2  # They differ, so that the rows are not merged.
+    later = np.column_stack((starts, unreachable, np.zeros(rows), np.full(rows, -np.inf)))
+    table = LevelTable([[-2, -np.inf, 0, -np.inf], *later], 22)
+    assert evaluate(RARE, table).cost == approx(never_ordering(RARE), rel=1e-7)
+
+
+@pytest.mark.parametrize("stock", [15, 19, 60])
+def test_a_cost_near_0_under_uncertain_demand_is_solved_at_once(stock):
+    problem = RARE.replace(
+        demand=0.05, setup_cost=15, unit_cost=10, demand_uncertainty=0.5, initial_stock=stock
+    )
+    best = solve(problem)
+    assert best.steps < 2000
+    assert best.policy.order(-2, stock) == 0
+    assert best.cost <= evaluate(problem, Levels(-np.inf, 0)).cost + best.error
+    assert best.cost == approx(never_ordering(problem), rel=0.5, abs=1e-9)
