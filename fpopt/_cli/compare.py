@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 from fpopt._cli.options import AsJson, Tolerance, option, plot_option, problem_flags, with_flags
-from fpopt._cli.output import decimals_for, fixed, print_json, print_table
+from fpopt._cli.output import decimals_for, fixed, print_json, print_table, service_cells
 from fpopt._cli.policies import PolicyNames, policy_flags
-from fpopt._engines.breakdown import PARTS
+from fpopt._engines.breakdown import ALL_PARTS
 from fpopt._model.problem import Problem
 from fpopt._research.catalogue import Catalogue
 from fpopt._research.compare import comparison_rows
@@ -50,13 +50,15 @@ def compare(
     if as_json:
         return print_json(rows)
     decimals = decimals_for(rows[0]["cost"], tolerance)
-    parts = [part for part in PARTS if part != "disposal" or problem.disposal_cost]
+    parts = [part for part in ALL_PARTS if part in rows[0]]
+    if not problem.disposal_cost:
+        parts.remove("disposal")
     print_table(
         [
             {"policy": row["policy"], "cost": fixed(row["cost"], decimals)}
             | {"gap %": fixed(row["gap_percent"])}
             | {part: fixed(row[part], decimals) for part in parts}
-            | {"orders": fixed(row["orders"]), "fill %": fixed(100 * row["fill_rate"])}
+            | service_cells(row)
             for row in rows
         ]
     )

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from fpopt._model.problem import Problem, from_fields, read_fields
+from fpopt._model.problem import OPTIONS, Problem, from_fields, read_fields
 from fpopt._support.errors import InputError
 from fpopt._support.files import check_output
 
@@ -58,6 +58,7 @@ def with_flags(**groups: Callable[..., Any]) -> Callable[[_Command], _Command]:
             for name, own in inspect.signature(command).parameters.items()
             for flag in flags.get(name, {name: own}).values()
         ]
+        parameters.sort(key=lambda flag: flag.name in OPTIONS)  # Most users need none of these.
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {flag.name: flag.annotation for flag in parameters}
         return run
@@ -85,9 +86,11 @@ def field_flags(
         bool | None, typer.Option(help="Whether an order can arrive at time 0.  [default: yes]")
     ] = None,
     last_order_time: Annotated[Number, option("The supplier takes no order after this.")] = None,
-    late_unit_cost: Annotated[Number, option("The price after time 0.  [default: u]")] = None,
+    late_unit_cost: Annotated[
+        str | None, option('The price after time 0: 1.5 or "1+0.2*t".  [default: u]', "PRICE")
+    ] = None,
     disposal_cost: Annotated[
-        Number, option("Per unit left at H; negative is salvage.  [default: 0]")
+        Number, option("Per unit disposed of; negative is salvage.  [default: 0]")
     ] = None,
     demand_size: Annotated[
         str | None,
@@ -97,6 +100,33 @@ def field_flags(
         Number, option("Standard deviation of demand's level, over its mean.  [default: 0]")
     ] = None,
     discount_rate: Annotated[Number, option("Continuous, per unit of time.  [default: 0]")] = None,
+    review_period: Annotated[
+        Number, option("R: decide only at times 0, R, 2R and so on.  [default: at any time]")
+    ] = None,
+    min_order: Annotated[Number, option("The smallest order allowed.  [default: 1]")] = None,
+    pack_size: Annotated[Number, option("Every order is a multiple of this.  [default: 1]")] = None,
+    fallback_cost: Annotated[
+        str | None,
+        option("Per unit short once nobody waits any more: a number or a formula in t.", "PRICE"),
+    ] = None,
+    fallback_from: Annotated[
+        Number, option("F, the time from which nobody waits.  [default: the last delivery]")
+    ] = None,
+    early_disposal: Annotated[
+        bool | None, typer.Option(help="Whether stock may be given up from F on.  [default: no]")
+    ] = None,
+    switch_cost: Annotated[
+        str | None,
+        option(
+            "Allow service from stock to end, from F on. Each later unit then costs this: "
+            "a number or a formula in t.",
+            "PRICE",
+        ),
+    ] = None,
+    repair_share: Annotated[
+        Number, option("The chance that a customer is served by repair.  [default: 0]")
+    ] = None,
+    repair_cost: Annotated[Number, option("Per unit repaired.  [default: 0]")] = None,
 ) -> dict[str, Any]:
     given = {name: value for name, value in locals().items() if value is not None}
     return (read_fields(given.pop("file")) if file else {}) | given

@@ -32,6 +32,15 @@ def fixed(value: float, decimals: int = 2) -> str:
     return "-" if math.isnan(value) else f"{value:z.{decimals}f}"
 
 
+def service_cells(row: Mapping[str, Any]) -> dict[str, str]:
+    """The orders and the fill rate, and the risks of a last order where the row has them."""
+    cells = {"orders": fixed(row["orders"]), "fill %": fixed(100 * row["fill_rate"])}
+    if "run_out_chance" in row:
+        cells["run-out %"] = fixed(100 * row["run_out_chance"])
+        cells["leftover"] = fixed(row["leftover"])
+    return cells
+
+
 def decimals_for(cost: float, tolerance: float) -> int:
     """As many decimals as the tolerance supports, and at least two."""
     return min(max(-math.floor(math.log10(abs(cost) * tolerance or 1)) - 1, 2), 12)

@@ -14,9 +14,9 @@ from fpopt._cli.options import (
     problem_flags,
     with_flags,
 )
-from fpopt._cli.output import decimals_for, fixed, print_json, print_table
+from fpopt._cli.output import decimals_for, fixed, print_json, print_table, service_cells
 from fpopt._cli.policies import PolicyNames, policy_flags
-from fpopt._engines.breakdown import actual_customers, figures_of
+from fpopt._engines.breakdown import actual_customers, extra_columns, figures_of
 from fpopt._engines.simulation.simulate import check_sample
 from fpopt._research.catalogue import Catalogue
 
@@ -56,11 +56,13 @@ def simulate(
         first = first or run
         difference, parts = run.minus(first), figures_of(run.evaluation, problem)
         del parts["cost"]
+        extras = {column: parts.pop(column) for column in extra_columns(problem)}
         rows.append(
             {"policy": name, "mean": run.mean, "half_width": run.half_width}
             | {"difference": difference.mean, "difference_half_width": difference.half_width}
             | parts
             | {"replications": replications, "seed": seed}
+            | extras
         )
     if plot and first:
         from fpopt.plotting import _figures as figures
@@ -84,9 +86,8 @@ def _print_runs(rows: list[dict]) -> None:
                 "±": fixed(row["half_width"], decimals),
                 "difference": fixed(row["difference"], decimals),
                 " ±": fixed(row["difference_half_width"], decimals),
-                "orders": fixed(row["orders"]),
-                "fill %": fixed(100 * row["fill_rate"]),
             }
+            | service_cells(row)
             for row in rows
         ]
     )

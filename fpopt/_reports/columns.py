@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fpopt._engines.breakdown import PARTS
+from fpopt._engines.breakdown import ALL_PARTS, PARTS
 from fpopt._model.problem import FIELDS
 from fpopt._model.sizes import sizes_text
 
@@ -25,6 +25,7 @@ _HEADINGS = {
     "demand_size": "Size",
     "demand_uncertainty": "Uncertainty c",
     "discount_rate": "Discount α",
+    "review_period": "R",
     "reorder_level": "s",
     "order_up_to": "S",
     "adjustment": "a",
@@ -45,6 +46,7 @@ _PHRASES = {
     "half width": "half-width",
     "last time": "last-time",
     "fill rate": "fill rate (%)",
+    "run out chance": "run-out chance (%)",
 }
 _TYPED_DIGITS = 7  # A number with no more digits than this was typed, not computed.
 
@@ -86,16 +88,16 @@ def _column(name: str, values: pd.Series, cost_decimals: int | None) -> Column:
     heading = _heading(name)
     if not all(_is_number(value) or is_missing(value) for value in values):
         return Column(heading, [_text_cell(value) for value in values])
-    scale = 100 if "fill rate (%)" in heading.lower() else 1
+    scale = 100 if re.search(r"(fill rate|run-out chance) \(%\)", heading.lower()) else 1
     figures = np.array(
         [math.nan if is_missing(value) else scale * value for value in values], float
     )
     sizes = np.abs(figures[np.isfinite(figures) & (figures != 0)])
-    if cost_decimals is not None and name in ("cost", *PARTS):
+    if cost_decimals is not None and name in ("cost", *ALL_PARTS):
         cells = [_fixed(figure, cost_decimals) for figure in figures]
     elif name in FIELDS or all(float(f"{size:.{_TYPED_DIGITS}g}") == size for size in sizes):
         cells = _in_full(figures)
-    elif "(%)" in heading or name == "orders":
+    elif "(%)" in heading or name in ("orders", "leftover"):
         cells = [_fixed(figure, 2) for figure in figures]
     else:
         is_money = name.endswith("_cost") and not name.startswith("computed")

@@ -21,7 +21,7 @@ _EM = {9: 9.27, 8: 8.52}  # By font size, in pt: small sizes are cut wider.
 _GAP, _WIDE_GAP = 0.75, 1.3  # Between columns; these and the widths below are in em.
 _CELL, _HEADING, _NOTE = 17.0, 4.0, 42.0
 _BREAKS = (" ", "[-−+*/,]", ".")  # After a space, after an operator, or anywhere
-_SYMBOLS = {letter: f"${letter}$" for letter in "HLKSabchmsu"}
+_SYMBOLS = {letter: f"${letter}$" for letter in "HLKRSabchmsu"}
 _SYMBOLS |= {"λ(t)": r"$\lambda(t)$", "R²": "$R^2$"}
 
 Panel = list["_Wrapped"]
@@ -66,14 +66,15 @@ def latex(table: pd.DataFrame) -> str:
 
 def _with_notes_apart(columns: list[Column]) -> tuple[list[Column], list[Column]]:
     """Notes are long and they repeat, so rows refer by number to a list of them."""
-    if not columns or columns[-1].heading not in ("Note", "Notes"):
+    places = [i for i, column in enumerate(columns) if column.heading in ("Note", "Notes")]
+    if not places:
         return columns, []
-    *others, last = columns
+    before, (last, *after) = columns[: places[-1]], columns[places[-1] :]
     texts = [text for text in dict.fromkeys(last.cells) if text not in ("", MISSING)]
     marks = {text: f"({number})" for number, text in enumerate(texts, 1)}
     marked = Column(last.heading, [marks.get(text, "") for text in last.cells])
     notes = [Column("Note", [*marks.values()]), Column("", texts)]
-    return [*others, marked], notes if texts else []
+    return [*before, marked, *after], notes if texts else []
 
 
 def _warn_of_unprintable(columns: list[Column]) -> None:

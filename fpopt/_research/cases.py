@@ -13,7 +13,9 @@ from fpopt._support.files import FilePath, read_bytes, settings_text
 from fpopt._support.records import column_name, read_records
 
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
-_SHARES = ("demand_uncertainty", "discount_rate")  # A spreadsheet may show these in percent.
+_TRUTHS = ("first_instalment", "early_disposal")
+# A spreadsheet may show these in percent.
+_SHARES = ("demand_uncertainty", "discount_rate", "repair_share")
 
 
 def read_cases(path: FilePath) -> list[Case]:
@@ -78,7 +80,7 @@ def _value(name: str, text: str) -> Any:
         return text
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
-    if name == "first_instalment" and text in ("0", "1"):
+    if name in _TRUTHS and text in ("0", "1"):
         return text == "1"
     numeral = text.replace("−", "-")
     if not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", numeral):  # 1,000 could be either.

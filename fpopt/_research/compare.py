@@ -2,9 +2,10 @@
 
 import dataclasses
 import math
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
-from fpopt._engines.breakdown import COLUMNS, Evaluation, figures_of
+from fpopt._engines.breakdown import COLUMNS, MEASURES, OPTIONAL_PARTS, Evaluation, extra_columns
 from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.exact.solve import solve
 from fpopt._model.decisions import Policy
@@ -16,6 +17,8 @@ from fpopt._support.parallel import tracked
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_EXTRAS = (*OPTIONAL_PARTS, *MEASURES)
 
 
 def compare(
@@ -33,7 +36,14 @@ def compare(
 def comparison_rows(
     problem: Problem, policies: Policies | None, tolerance: float
 ) -> list[dict[str, Any]]:
-    return compared(problem, rivals(policies), tolerance)
+    rows = compared(problem, rivals(policies), tolerance)
+    return with_extras(rows, extra_columns(problem))
+
+
+def with_extras(rows: list[dict[str, Any]], wanted: Collection[str]) -> list[dict[str, Any]]:
+    """The rows of `compared`, with only these of the optional parts and measures."""
+    unwanted = set(_EXTRAS).difference(wanted)
+    return [{name: value for name, value in row.items() if name not in unwanted} for row in rows]
 
 
 def rivals(policies: Policies | None) -> list[tuple[str, Policy]]:
@@ -45,19 +55,20 @@ def rivals(policies: Policies | None) -> list[tuple[str, Policy]]:
 def compared(
     problem: Problem, named: list[tuple[str, Policy]], tolerance: float
 ) -> list[dict[str, Any]]:
+    """Each row has every optional part and measure, whether or not the problem needs it."""
     best = solve(problem, tolerance)
-    rows = [_row(OPTIMAL, problem, best.evaluation, best.cost)]
+    rows = [_row(OPTIMAL, best.evaluation, best.cost)]
     for name, policy in tracked(named, "Evaluating", len(named)):
         try:
-            rows.append(_row(name, problem, evaluate(problem, policy), best.cost))
+            rows.append(_row(name, evaluate(problem, policy), best.cost))
         except InputError as reason:
-            rows.append(blank_row(name, str(reason), problem))
+            rows.append(blank_row(name, str(reason)))
     return rows
 
 
-def blank_row(name: str, note: str, problem: Problem | None = None) -> dict[str, Any]:
+def blank_row(name: str, note: str) -> dict[str, Any]:
     blank = Evaluation(*[math.nan] * len(dataclasses.fields(Evaluation)))
-    return _row(name, problem, blank, math.nan, note)
+    return _row(name, blank, math.nan, note)
 
 
 def gap_percent(cost: float, optimum: float) -> float:
@@ -67,11 +78,8 @@ def gap_percent(cost: float, optimum: float) -> float:
     return 0.0 if cost == optimum else math.nan
 
 
-def _row(
-    name: str, problem: Problem | None, evaluation: Evaluation, optimum: float, note: str = ""
-) -> dict[str, Any]:
+def _row(name: str, evaluation: Evaluation, optimum: float, note: str = "") -> dict[str, Any]:
     gap = gap_percent(evaluation.cost, optimum)
     head = {"policy": name, "cost": evaluation.cost, "gap_percent": gap}
-    extras = figures_of(evaluation, problem)
-    released = {column: extras.pop(column) for column in COLUMNS}
-    return head | released | {"note": note} | extras
+    usual, extras = ({c: getattr(evaluation, c) for c in names} for names in (COLUMNS, _EXTRAS))
+    return head | usual | {"note": note} | extras

@@ -9,11 +9,15 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from fpopt._engines.breakdown import PARTS
+import numpy as np
+
+from fpopt._engines.breakdown import ALL_PARTS
 from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.exact.solve import solve
-from fpopt._model.decisions import LevelTable, Policy, decisions_of
+from fpopt._model.bands import ORDER
+from fpopt._model.decisions import LevelTable, Policy, Reviews, decisions_of
 from fpopt._model.problem import Problem, check_problem
+from fpopt._model.terms import SAME_TIME
 from fpopt._policies.names import Policies
 from fpopt._research.compare import comparison_rows, gap_percent, rivals
 from fpopt._support.errors import InputError, number, shown
@@ -32,10 +36,25 @@ _FIELDS = {
     "setup_cost": "the setup cost",
     "initial_stock": "the initial stock",
     "first_instalment": "the lack of a first instalment",
+    "review_period": "the wait for a review",
+    "min_order": "the minimum order",
+    "pack_size": "the packs",
+    "switch_cost": "the option to switch",
+    "early_disposal": "the option of early disposal",
+    "fallback_from": "the chosen start of the fallback",
+    "fallback_cost": "the fallback",
+    "repair_share": "the repairs",
 }
-_SPENT_ON = dict(
-    zip(PARTS, ("setups", "purchases", "holding", "backorders", "disposal"), strict=True)
-)
+_SPENT_ON = {
+    "setup": "setups",
+    "purchase": "purchases",
+    "holding": "holding",
+    "backorder": "backorders",
+    "disposal": "disposal",
+    "fallback": "the fallback",
+    "switch": "service after a switch",
+    "repair": "repairs",
+}
 _ROUGH = 1e-3  # Enough for a gap in whole percent
 _WORTH_NAMING = 0.2  # Of the excess
 
@@ -134,14 +153,17 @@ def _ignores(problem: Problem, policy: Policy, fields: tuple[str, ...], cost: fl
 
 def _habit(problem: Problem, policy: Policy) -> str:
     decisions = decisions_of(policy, problem)
-    if not isinstance(decisions, LevelTable):
+    if isinstance(decisions, Reviews):
         return "It cannot order between its reviews."
-    return "It never reorders." if decisions.end <= 0 < problem.deadline else ""
+    ends = np.append(decisions.starts[1:], decisions.end)
+    later = decisions.bands.spans[ends > SAME_TIME * problem.horizon]
+    reorders = decisions.bands._replace(spans=later).uses(ORDER)
+    return "It never reorders." if problem.deadline > 0 and not reorders else ""
 
 
 def _spending(row: dict[str, Any], best: dict[str, Any]) -> str:
-    excess = {part: row[part] - best[part] for part in PARTS}
-    named = [p for p in PARTS if excess[p] >= _WORTH_NAMING * sum(excess.values())]
+    excess = {part: row[part] - best[part] for part in ALL_PARTS if part in row}
+    named = [p for p in excess if excess[p] >= _WORTH_NAMING * sum(excess.values())]
     evidence = {
         "setup": f" ({row['orders']:,.1f} orders against {best['orders']:,.1f})",
         "backorder": f" (a fill rate of {row['fill_rate']:.1%} against {best['fill_rate']:.1%})",

@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from fpopt._engines.breakdown import extra_columns
 from fpopt._engines.exact.solve import check_tolerance
 from fpopt._model.decisions import Policy
 from fpopt._model.problem import FIELDS, Problem, check_names, check_problem, from_fields
 from fpopt._model.sizes import sizes_text
 from fpopt._policies.names import OPTIMAL, Policies
-from fpopt._research.compare import blank_row, compared, rivals
+from fpopt._research.compare import blank_row, compared, rivals, with_extras
 from fpopt._support.errors import InputError, shown
 from fpopt._support.parallel import in_parallel
 
@@ -59,15 +60,16 @@ def sweep_cases(
     results = in_parallel(
         work, cases, n_jobs, "Sweeping", "processes" if in_processes else "threads"
     )
-    table = []
-    for case, rows in zip(cases, results, strict=True):
+    table, extras = [], set[str]()
+    for case, (rows, needed) in zip(cases, results, strict=True):
+        extras.update(needed)  # A column that one case needs is filled in for all.
         values = {
             name: case.get(name, fields.get(name, getattr(Problem, name, None))) for name in varied
         }
         if isinstance(sizes := values.get("demand_size"), Mapping):
             values["demand_size"] = sizes_text(sizes)  # Text can be grouped by, and saved.
         table += [values | row for row in rows]
-    return pd.DataFrame(table)
+    return pd.DataFrame(with_extras(table, extras))
 
 
 def grid(choices: Mapping[str, Any], cases: list[Case] | None = None) -> list[Case]:
@@ -110,12 +112,13 @@ def _table_rows(table: Any) -> list[Case]:
 
 def _case_rows(
     fields: Case, named: list[tuple[str, Policy]], tolerance: float, case: Case
-) -> list[dict[str, Any]]:
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """The case's rows, and the optional columns that it needs."""
     try:
         problem = from_fields(fields | {n: value for n, value in case.items() if n not in LABELS})
-        return compared(problem, named, tolerance)
+        return compared(problem, named, tolerance), extra_columns(problem)
     except InputError as error:
         note = str(error)
     except Exception as error:  # Such as a fault in a user's own policy
         note = f"failed with {error!r}"
-    return [blank_row(name, note) for name in (OPTIMAL, *(name for name, _ in named))]
+    return [blank_row(name, note) for name in (OPTIMAL, *(name for name, _ in named))], []

@@ -14,7 +14,7 @@ GRID = {"setup_cost": np.array([0, 5]), "last_order_time": [None, 4]}
 def test_a_grid_is_compare_on_each_combination():
     table = fpopt.sweep(FALLING, GRID, n_jobs=2)
     one = fpopt.compare(FALLING.replace(setup_cost=5))
-    assert list(table.columns) == [*GRID, *one.columns]
+    assert list(table.columns) == [*GRID, *one.columns, "run_out_chance", "leftover"]
     assert len(table) == 4 * len(one)
     block = table[(table.setup_cost == 5) & table.last_order_time.isna()]
     assert block[one.columns].reset_index(drop=True).equals(one)
