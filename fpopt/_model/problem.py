@@ -120,7 +120,7 @@ class Problem:
         """N(H)."""
         return self.rate_curve.total
 
-    @property
+    @cached_property
     def late_price(self) -> float:
         """The price of a unit ordered at t > 0; if that changes over time, its value at H."""
         return float(self._terms.late_price(self.horizon))

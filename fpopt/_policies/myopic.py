@@ -3,16 +3,13 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fpopt._engines.exact.poisson_stock import loss_tables, losses_at, occupation
+from fpopt._engines.exact.poisson_stock import stock_cost
 from fpopt._model import poisson
 from fpopt._model.decisions import Reviews
 from fpopt._model.problem import Problem
-from fpopt._model.rate import CUMULATIVE, value_at
 from fpopt._policies.assumptions import as_plain
 from fpopt._policies.reorder_level import (
     Heuristic,
@@ -21,7 +18,7 @@ from fpopt._policies.reorder_level import (
     shortage_risk,
     warn_if_rising,
 )
-from fpopt._support.compiled import Floats, kernel
+from fpopt._support.compiled import Floats, Ints
 from fpopt._support.errors import InputError, positive, shown
 
 _MAX_PERIODS = 100
@@ -63,131 +60,52 @@ class Myopic(Heuristic):
                 f"periods has {periods[0]:g}; each must be at least the horizon over "
                 f"{_MAX_REVIEWS:,}, {problem.horizon / _MAX_REVIEWS:g}"
             )
-        is_text = self.reading == "text"
-        terms = _Terms(
-            problem.horizon,
-            problem.lead_time,
-            problem.deadline,
-            problem.holding_cost,
-            problem.backorder_cost,
-            problem.setup_cost,
-            problem.unit_cost,
-            problem.late_price,
-            shortage_risk(problem),
-            is_text,
-        )
-        first = -problem.lead_time if problem.first_instalment else _allowed_review(terms, 0.0)
-        reorder_level = self._reorder_level(problem) if is_text else None
-        return Reviews(first, functools.partial(_review, problem, terms, periods, reorder_level))
-
-
-class _Terms(NamedTuple):
-    horizon: float
-    lead_time: float
-    deadline: float
-    holding: float
-    backorder: float
-    setup: float
-    early_price: float
-    late_price: float
-    risk: float
-    is_text: bool
+        first = -problem.lead_time
+        if not problem.first_instalment:
+            first = float(_allowed_reviews(problem, np.array(0.0)))
+        reorder_level = self._reorder_level(problem) if self.reading == "text" else None
+        return Reviews(first, functools.partial(_review, problem, periods, reorder_level))
 
 
 def _review(
     problem: Problem,
-    terms: _Terms,
     periods: Floats,
     reorder_level: ReorderLevel | None,
     times: Floats,
     positions: Floats,
     is_first: bool,
 ) -> tuple[Floats, Floats]:
-    """With no reorder level, every review may order."""
-    rate, waits = problem.rate_curve, np.zeros(len(times), dtype=bool)
+    """The position after each review, and the next review.
+
+    Only the reading "text" has a reorder level. Without one, every review may order.
+    """
+    # A row for each candidate period, and a column for each review.
+    starts = times + problem.lead_time
+    lengths = np.minimum(periods[:, None], problem.horizon - starts)
+    ends = starts + lengths
+    means = problem.rate_curve.between(starts, ends)
+    stocks = poisson.quantile(means, shortage_risk(problem))  # eq. 18
     if reorder_level and not (is_first and problem.first_instalment):
         waits = positions > reorder_level.at(problem, times)
-    return _choose(rate.edges, rate.table, terms, periods, times, positions, waits)
+        stocks = np.where(waits, positions, stocks)  # eq. 36
+
+    prices = np.where(times <= 0, problem.unit_cost, problem.late_price)
+    ordering = problem.setup_cost + prices * (stocks if reorder_level else means)
+    rates = (ordering + stock_cost(problem, starts, starts, ends, stocks)) / lengths  # eq. 19 to 21
+    best = _first_least(rates), np.arange(len(times))
+    following = (starts if reorder_level else times) + lengths[best]
+    return np.maximum(stocks[best], positions), _allowed_reviews(problem, following)
 
 
-@kernel
-def _choose(
-    edges: Floats,
-    table: Floats,
-    terms: _Terms,
-    periods: Floats,
-    times: Floats,
-    positions: Floats,
-    waits: NDArray[np.bool_],
-) -> tuple[Floats, Floats]:
-    """The position after each review, and the next review. Neighbours at one time share work."""
-    after, following = np.empty(len(times)), np.empty(len(times))
-    lengths, means, rates = np.empty(len(periods)), np.empty(len(periods)), np.empty(len(periods))
-    levels, losses, best = means, [np.empty((2, 0))], 0
-    for i in range(len(times)):
-        start = times[i] + terms.lead_time
-        price = terms.early_price if times[i] <= 0 else terms.late_price
-        if i == 0 or times[i] != times[i - 1]:
-            losses = _candidates(edges, table, start, periods, lengths, means)
-            levels = poisson.service_levels(means, terms.risk, False)  # eq. 18
-            for k in range(len(periods)):
-                bought = price * (levels[k] if terms.is_text else means[k])
-                rates[k] = _cost_rate(terms, losses[k], lengths[k], levels[k], bought)
-            best = _first_least(rates)
-        if waits[i]:  # eq. 36
-            x = positions[i]
-            for k in range(len(periods)):
-                rates[k] = _cost_rate(terms, losses[k], lengths[k], x, price * x)
-            after[i], length = x, lengths[_first_least(rates)]
-        else:
-            after[i], length = max(levels[best], positions[i]), lengths[best]
-        following[i] = _allowed_review(terms, (start if terms.is_text else times[i]) + length)
-    return after, following
+def _first_least(rates: Floats) -> Ints:
+    """The row of each column's least rate. The shorter period wins a tie."""
+    least = rates.min(axis=0)
+    return (rates <= least + 1e-11 * abs(least)).argmax(axis=0)
 
 
-@kernel
-def _candidates(
-    edges: Floats, table: Floats, start: float, periods: Floats, lengths: Floats, means: Floats
-) -> list[Floats]:
-    """Fill in each period's length and mean demand, and return its loss tables."""
-    before, reached = value_at(edges, table, CUMULATIVE, start), start
-    time, losses = np.zeros(0), []
-    for k in range(len(periods)):
-        lengths[k] = min(periods[k], edges[-1] - start)
-        end = min(start + lengths[k], edges[-1])
-        means[k] = max(value_at(edges, table, CUMULATIVE, end) - before, 0.0)
-        shorter, time = time, occupation(edges, table, start, reached, end)
-        for d in range(min(len(shorter), len(time))):
-            time[d] += shorter[d]
-        losses.append(loss_tables(time))
-        reached = end
-    return losses
-
-
-@kernel
-def _cost_rate(terms: _Terms, losses: Floats, length: float, stock: float, bought: float) -> float:
-    """Eq. 19 to 21."""
-    on_hand, backlog = losses_at(losses, length, stock)
-    return (terms.setup + bought + terms.holding * on_hand + terms.backorder * backlog) / length
-
-
-@kernel
-def _first_least(rates: Floats) -> int:
-    """The shorter period wins a tie."""
-    least = np.inf
-    for rate in rates:
-        least = min(least, rate)
-    for k in range(len(rates)):
-        if rates[k] <= least + 1e-11 * abs(least):
-            return k
-    return 0
-
-
-@kernel
-def _allowed_review(terms: _Terms, review: float) -> float:
+def _allowed_reviews(problem: Problem, reviews: Floats) -> Floats:
     """No review falls before 0, after the last order time, or where no period is left."""
-    instant, cutoff = _INSTANT * terms.horizon, terms.horizon - terms.lead_time
-    if review < instant:
-        review = 0.0
-    in_time = review <= terms.deadline + instant and review < cutoff - instant
-    return min(review, terms.deadline) if in_time else np.inf
+    instant = _INSTANT * problem.horizon
+    reviews = np.where(reviews < instant, 0.0, reviews)
+    in_time = (reviews <= problem.deadline + instant) & (reviews < problem.cutoff - instant)
+    return np.where(in_time, np.minimum(reviews, problem.deadline), np.inf)
