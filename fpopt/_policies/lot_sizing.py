@@ -6,9 +6,11 @@ the best for each n, and Newton's method then meets eq. 12 and 13. At an upward 
 the equations become inequalities. Past 256 lots, Newton starts from lots in proportion to √λ.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fpopt._model.problem import Problem
 from fpopt._model.rate import CUMULATIVE, count_upto, value_at
@@ -25,6 +27,8 @@ _EVEN = np.linspace(0, 1, 257)
 _MANY = 255  # Among more lots than this, one more barely moves the first.
 _TICKS = 2**20  # In the gap between two probes
 _SECANTS = 8  # After so many, halving takes over, because the lot may jump.
+_TICK, _NUMBER, _LOT = range(3)  # A sample's start, number of lots, and first lot plus a half
+_UNKNOWN = 0  # As a number of lots, it asks for the best one.
 _HALF = 0.5 + 1e-9  # Halves round up, even when rounding error leaves them a hair short.
 
 
@@ -49,7 +53,7 @@ def lot_sizes(problem: Problem, t: float | None = None, *, min_orders: int = 1) 
     lead_time = problem.lead_time
     start = 0.0 if t is None else number("t", t, -lead_time, problem.cutoff) + lead_time
     sizer = LotSizer(problem, whole("min_orders", min_orders, 1, _MAX_LAYERS))
-    times, area = _best_lots(sizer.arrays, start, sizer.min_orders, sizer.setup_area)
+    times, area = _best_lots(sizer.arrays, start, sizer.min_orders, sizer.setup_area, _UNKNOWN)
     cost = problem.setup_cost * (len(times) - 1) + problem.holding_cost * area
     return Lots(times[:-1], np.diff(problem.rate_curve.cumulative(times)), cost)
 
@@ -75,17 +79,60 @@ class LotSizer:
         )
         grid = np.union1d(grid, rate.edges)
         cumulative = np.maximum.accumulate(rate.cumulative(grid))
-        areas, following = _grid_optima(grid, cumulative, rate.area(grid), layers)
+        areas = np.zeros((layers, len(grid)))
+        following = np.full(areas.shape, len(grid) - 1, dtype=np.int64)
+        _fill_grid_optima(areas, following, grid, cumulative, rate.area(grid))
         pace = np.append(0, np.sqrt(np.diff(cumulative) * np.diff(grid)).cumsum())
         self.arrays = (rate.edges, rate.table, rate.upward_jumps, grid, pace, areas, following)
 
     def first_lots(self, probes: Floats, needed: int) -> Staircase:
         """The first lot by its start, rounded; 0 where the best number of lots is under `needed`.
 
-        Where that lot or that number differs between two probes, the change is found to a tick.
+        Where that lot or that number differs between two probes, the change is found to a tick:
+        the lot can leave a value and return to it only as the number of lots changes.
         """
         terms = (self.min_orders, self.setup_area, needed)
-        return Staircase(*_first_lots(self.arrays, terms, probes))
+
+        def start_at(ticks: Floats) -> Floats:
+            return np.interp(ticks, probe_ticks, probes)
+
+        def sampled(ticks: Floats, numbers: Floats) -> Floats:
+            return np.concatenate(
+                ([ticks], _first_lots(self.arrays, terms, start_at(ticks), numbers))
+            )
+
+        probe_ticks = _TICKS * np.arange(float(len(probes)))
+        samples = sampled(probe_ticks, np.full_like(probe_ticks, _UNKNOWN))
+        left, right, steps = samples[:, :-1], samples[:, 1:], [samples[:, :1]]
+        for tries in itertools.count():
+            changes, is_wide = _differ(left, right), right[_TICK] - left[_TICK] > 1
+            steps.append(right[:, changes & ~is_wide])
+            gaps = np.flatnonzero(changes & is_wide)
+            if not len(gaps):
+                break
+            left, right = left[:, gaps], right[:, gaps]
+            numbers = np.where(left[_NUMBER] == right[_NUMBER], left[_NUMBER], _UNKNOWN)
+            middle = sampled(_split(left, right, by_secant=tries < _SECANTS), numbers)
+            left, right = np.concatenate((left, middle), 1), np.concatenate((middle, right), 1)
+        ticks, _, lots = np.hstack(steps)
+        order = ticks.argsort()
+        return Staircase(start_at(ticks[order]), np.floor(lots[order]))
+
+
+def _differ(left: Floats, right: Floats) -> NDArray[np.bool_]:
+    """Whether the rounded lot, or the number of lots, differs between the ends of each gap."""
+    other_number = np.minimum(left[_NUMBER], _MANY) != np.minimum(right[_NUMBER], _MANY)
+    return other_number | (np.floor(left[_LOT]) != np.floor(right[_LOT]))
+
+
+def _split(left: Floats, right: Floats, by_secant: bool) -> Floats:
+    """A tick inside each gap. While the number of lots stays, the lot is nearly linear."""
+    width, share = right[_TICK] - left[_TICK], np.full(left.shape[1], 0.5)
+    if by_secant:
+        lot, rise = left[_LOT], right[_LOT] - left[_LOT]
+        to_next_whole = np.floor(lot) + (rise > 0) - lot
+        np.divide(to_next_whole, rise, out=share, where=left[_NUMBER] == right[_NUMBER])
+    return left[_TICK] + np.minimum(np.maximum(np.floor(share * width), 1), width - 1)
 
 
 _Arrays = tuple[Floats, Floats, Floats, Floats, Floats, Floats, Ints]
@@ -93,21 +140,19 @@ _Terms = tuple[int, float, int]  # The fewest lots allowed, K as stock-time, and
 
 
 @kernel
-def _grid_optima(
-    grid: Floats, cumulative: Floats, area: Floats, layers: int
-) -> tuple[Floats, Ints]:
+def _fill_grid_optima(
+    areas: Floats, following: Ints, grid: Floats, cumulative: Floats, area: Floats
+) -> None:
     """For n + 1 lots from each grid time: the least stock-time, and where the second lot arrives.
 
     Each choice of the second lot is a line in the start time, so a layer is one pass along their
     lower envelope.
     """
     last = len(grid) - 1
-    areas = np.zeros((layers, last + 1))
-    following = np.full((layers, last + 1), last)
     heights, hull = np.empty(last + 1), np.empty(last + 1, dtype=np.int64)
     for i in range(last):
         areas[0, i] = (grid[last] - grid[i]) * cumulative[last] - area[last] + area[i]
-    for n in range(1, layers):
+    for n in range(1, len(areas)):
         front = back = 0
         for i in range(last - 1, -1, -1):
             j = i + 1
@@ -128,15 +173,14 @@ def _grid_optima(
                 front += 1
             following[n, i] = j = hull[front]
             areas[n, i] = heights[j] - grid[i] * cumulative[j] + area[i]
-    return areas, following
 
 
 @kernel
 def _timed_lots(arrays: _Arrays, start: float, n: int) -> tuple[Floats, float]:
     """The best arrival times of n lots with H after them, and their stock-time."""
     edges, table, jumps, grid, pace, _, following = arrays
-    times = np.full(n + 1, grid[-1])
-    times[0] = start
+    times = np.empty(n + 1)
+    times[0], times[n] = start, grid[-1]
     i = min(count_upto(grid, start) - 1, len(grid) - 2)
     if n <= len(following) and len(grid) - i > 4 * n:
         for j in range(1, n):
@@ -154,8 +198,12 @@ def _timed_lots(arrays: _Arrays, start: float, n: int) -> tuple[Floats, float]:
 
 
 @kernel
-def _best_lots(arrays: _Arrays, start: float, fewest: int, setup: float) -> tuple[Floats, float]:
-    """The cost is convex in n, so walk downhill from the grid's best."""
+def _best_lots(
+    arrays: _Arrays, start: float, fewest: int, setup: float, n: int
+) -> tuple[Floats, float]:
+    """The best n lots. An unknown n is found downhill from the grid's: the cost is convex in n."""
+    if n != _UNKNOWN:
+        return _timed_lots(arrays, start, n)
     edges, table, _, grid, pace, areas, _ = arrays
     left = value_at(edges, table, CUMULATIVE, grid[-1]) - value_at(edges, table, CUMULATIVE, start)
     most = max(int(left + _HALF), fewest)
@@ -176,46 +224,15 @@ def _best_lots(arrays: _Arrays, start: float, fewest: int, setup: float) -> tupl
 
 
 @kernel
-def _first_lot(arrays: _Arrays, terms: _Terms, start: float, n: int) -> tuple[int, float]:
-    """The number of lots, and the first plus a half. An n below 1 asks for the best number."""
+def _first_lots(arrays: _Arrays, terms: _Terms, starts: Floats, numbers: Floats) -> Floats:
+    """Two rows: the number of lots from each start, and the first lot plus a half."""
     edges, table = arrays[0], arrays[1]
     fewest, setup, needed = terms
-    times, _ = _timed_lots(arrays, start, n) if n > 0 else _best_lots(arrays, start, fewest, setup)
-    lot = value_at(edges, table, CUMULATIVE, times[1]) - value_at(edges, table, CUMULATIVE, start)
-    n = len(times) - 1
-    return n, max(lot + _HALF, 1.0) if n >= needed else 0.0
-
-
-@kernel
-def _first_lots(arrays: _Arrays, terms: _Terms, probes: Floats) -> Floats:
-    """The lot can leave a value and return to it only as the number of lots changes.
-
-    While that number stays, it needs no search, and the lot is nearly linear in its start.
-    """
-    unknown = -len(probes)  # As a constant, it would have numba compile `_first_lot` twice.
-    n, lot = _first_lot(arrays, terms, probes[0], unknown)
-    steps = [(probes[0], lot)]
-    for i in range(1, len(probes)):
-        tick, left = (probes[i] - probes[i - 1]) / _TICKS, 0
-        pending = [(_TICKS, _first_lot(arrays, terms, probes[i], unknown), 0)]
-        while pending:
-            right, (next_n, next_lot), tries = pending[-1]
-            changes = int(lot) != int(next_lot) or min(n, _MANY) != min(next_n, _MANY)
-            if changes and right - left > 1:
-                share = 0.5
-                if n == next_n and tries < _SECANTS:
-                    share = (int(lot) + (next_lot > lot) - lot) / (next_lot - lot)
-                middle = min(max(left + int(share * (right - left)), left + 1), right - 1)
-                start = probes[i - 1] + middle * tick
-                found = _first_lot(arrays, terms, start, n if n == next_n else unknown)
-                pending[-1] = right, (next_n, next_lot), tries + 1
-                pending.append((middle, found, tries + 1))
-            else:
-                pending.pop()
-                left, n, lot = right, next_n, next_lot
-                if changes:
-                    steps.append((probes[i - 1] + right * tick, lot))
-    result = np.empty((2, len(steps)))
-    for i, (start, lot) in enumerate(steps):
-        result[0, i], result[1, i] = start, int(lot)
+    result = np.empty((2, len(starts)))
+    for i in range(len(starts)):
+        times, _ = _best_lots(arrays, starts[i], fewest, setup, int(numbers[i]))
+        before = value_at(edges, table, CUMULATIVE, starts[i])
+        lot, n = value_at(edges, table, CUMULATIVE, times[1]) - before, len(times) - 1
+        result[0, i] = n
+        result[1, i] = max(lot + _HALF, 1.0) if n >= needed else 0.0
     return result

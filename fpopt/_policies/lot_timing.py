@@ -24,8 +24,9 @@ def polish(edges: Floats, table: Floats, jumps: Floats, times: Floats) -> float:
     Every step goes downhill. A time stops at an upward jump in the rate, where a minimum may sit.
     """
     area = _stock_time(edges, table, times)
-    work = np.zeros((3, len(times)))
-    step, trial = work[0], times.copy()
+    work = np.zeros((4, len(times)))
+    step, trial = work[0], work[3]
+    trial[0], trial[-1] = times[0], times[-1]
     noise = 1e-14 * edges[-1] * value_at(edges, table, CUMULATIVE, edges[-1])
     for _ in range(_MAX_ITERATIONS):
         size = _newton_step(edges, table, jumps, times, work)
@@ -40,9 +41,8 @@ def polish(edges: Floats, table: Floats, jumps: Floats, times: Floats) -> float:
                     times[j] = trial[j]
                 break
             size /= 2
-        if size < 1e-7 * edges[-1] / len(
-            times
-        ):  # Convergence is quadratic: the next is negligible.
+        # Convergence is quadratic, so the next step would be negligible.
+        if size < 1e-7 * edges[-1] / len(times):
             return area
     raise RuntimeError("the times of the lots did not converge; please report this problem")
 
