@@ -3,6 +3,10 @@
 A kernel is a plain Python function, so it pickles by its name. Called from Python, it runs machine
 code that numba compiles on first use and keeps on disk. Called from another kernel, it is compiled
 into that kernel, which spares the slow compiling of a second entry from Python.
+
+Compiling takes a few tenths of a second for each kernel, and a kernel is compiled once more for
+each kind of caller: Python, a kernel that Python calls, and a deeper one. So keep a large kernel to
+one kind of caller, and write in numpy whatever needs no loop.
 """
 
 import functools

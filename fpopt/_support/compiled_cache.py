@@ -69,9 +69,8 @@ def open_cache(function: Callable[..., Any], options: dict[str, Any]) -> KernelC
     if not source.is_file():
         return None
     name = f"{function.__name__}-{_digest([source, sys.version])}"
-    changed = source.stat().st_mtime  # After a change numba would write over its files in place.
     tools = (numba.__version__, np.__version__, options)
-    fingerprint = _digest([changed, tools, *inputs_of(function)])
+    fingerprint = _digest([_source_stamp(source), tools, *inputs_of(function)])
     for place in _places(source):
         folder = place / f"{name}-{fingerprint}"
         with suppress(OSError, RuntimeError):
@@ -79,6 +78,15 @@ def open_cache(function: Callable[..., Any], options: dict[str, Any]) -> KernelC
                 shutil.rmtree(stale, ignore_errors=True)
             return KernelCache(folder, function, options)
     return None
+
+
+def _source_stamp(source: Path) -> bytes | float:
+    """What numba watches. After a change in it, numba would write over its files in place.
+
+    Older releases may watch the file's time, and then compile again even if its text is the same.
+    """
+    watches_text = numba.version_info.short >= (0, 68)
+    return source.read_bytes() if watches_text else source.stat().st_mtime
 
 
 def _places(source: Path) -> Iterator[Path]:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import fpopt
@@ -98,6 +99,8 @@ def test_a_kernel_is_recompiled_just_when_something_in_it_changes(package):
     assert python(package, CALL) == ["21", "1"]
     count = len(cached(package))
     edit(package / "constants.py", "SHIFT = 0\n", "SHIFT = 0\nUNUSED = 1\n")
+    if numba.version_info.short >= (0, 68):
+        os.utime(package / "outer.py", (1e9, 1e9))  # As installing the same release again does
     assert python(package, CALL) == ["21", "0"]
     for file, old, new, value in [
         ("inner.py", "+ 1", "+ 2", "22"),
