@@ -15,6 +15,7 @@ from fpopt._support.notices import collected
 from fpopt.plotting import _figures as figures
 
 _MOST_ROWS = 20_000
+_SHARES = ("Fill rate", "Run-out chance")
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.5rem 2rem 4rem}
 [data-testid=stAlert] code {white-space: normal}
@@ -63,14 +64,14 @@ def short_table(rows: pd.DataFrame, shown: Mapping[str, str], decimals: int = 2)
         heading: f"{{:z,.{0 if column.abs().min() >= 10_000 else decimals}f}}"
         for heading, column in view.select_dtypes(float).items()
     }
-    styled = view.style.format(forms | {"Fill rate": "{:.2%}"}, na_rep="–")
+    styled = view.style.format(forms | dict.fromkeys(_SHARES, "{:.2%}"), na_rep="–")
     st.table(styled, hide_index=True, height="content" if len(rows) < 13 else 420)
 
 
 def long_table(rows: pd.DataFrame, name: str, shown: Mapping[str, str]) -> None:
     """One that scrolls and sorts. Its file is made only when it is asked for."""
     view = rows[list(shown)].rename(columns=shown).head(_MOST_ROWS)
-    forms = {"Fill rate": "percent", "Time": "%.3f"}
+    forms = dict.fromkeys(_SHARES, "percent") | {"Time": "%.3f"}
     columns = {
         heading: st.column_config.NumberColumn(format=forms.get(heading, "%.2f"))
         for heading in view.select_dtypes(float)

@@ -15,7 +15,10 @@ PLAN, STUDY = "Plan a catalogue", "Study one problem"
 _MAIN = ("horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost", "unit_cost")
 _GENERAL = ("demand_size", "demand_uncertainty", "discount_rate")
 _SUPPLY = ("initial_stock", "last_order_time", "late_unit_cost", "disposal_cost")
-_TYPED = ("demand", *_MAIN, *_GENERAL, *_SUPPLY)
+_TERMS = ("min_order", "pack_size", "review_period")
+_AFTERWARDS = ("fallback_cost", "fallback_from", "repair_share", "repair_cost", "switch_cost")
+_TYPED = ("demand", *_MAIN, *_GENERAL, *_SUPPLY, *_TERMS, *_AFTERWARDS)
+_TICKED = ("first_instalment", "early_disposal")
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,12 @@ def draw() -> Setting | None:
         _fields(_GENERAL)
     with st.expander("Stock, supplier, disposal"):
         _fields(_SUPPLY)
-        first = words.FIELDS["first_instalment"]
-        st.checkbox(first.label, key="first_instalment", help=first.help)
+        _tick("first_instalment")
+    with st.expander("Minimum order, packs, reviews"):
+        _fields(_TERMS)
+    with st.expander("Fallback, repair, switch"):
+        _fields(_AFTERWARDS)
+        _tick("early_disposal")
     with st.expander("Heuristics' settings"):
         _settings()
 
@@ -114,6 +121,10 @@ def _field(place: Any, name: str) -> None:
     place.text_input(words.FIELDS[name].label, key=name, help=words.FIELDS[name].help)
 
 
+def _tick(name: str) -> None:
+    st.checkbox(words.FIELDS[name].label, key=name, help=words.FIELDS[name].help)
+
+
 def _fields(names: tuple[str, ...]) -> None:
     for first in range(0, len(names), 2):
         columns = st.columns(2, gap="xsmall", vertical_alignment="bottom")
@@ -137,7 +148,7 @@ def _typed_problem() -> fpopt.Problem:
     for name in ("demand", *_MAIN):
         if name not in (*typed, "setup_cost"):
             raise fpopt.InputError(f"{name} is empty; fill it in")
-    return fpopt.Problem(**typed, first_instalment=st.session_state.first_instalment)
+    return fpopt.Problem(**typed, **{name: st.session_state[name] for name in _TICKED})
 
 
 def _fill(problem: fpopt.Problem) -> None:
@@ -145,7 +156,8 @@ def _fill(problem: fpopt.Problem) -> None:
         value = getattr(problem, name)
         text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
         st.session_state[name] = "" if value is None else text
-    st.session_state.first_instalment = problem.first_instalment
+    for name in _TICKED:
+        st.session_state[name] = getattr(problem, name)
 
 
 def _take_preset() -> None:

@@ -134,15 +134,12 @@ def _part(history: fpopt.History, table: pd.DataFrame, index: int) -> None:
 
 def _caveats(case: Case) -> str:
     """How the part's problem differs from the part."""
-    sentences = []
-    if case.unit > 1:
-        sentences.append(
-            f"This part is planned in units of {case.unit:,} pieces: as a problem, its demand, "
-            "stock, orders and costs a unit are all in those units."
-        )
-    if case.least > 1:
-        sentences.append("A problem has no minimum order or packs, so its order may differ.")
-    return " ".join(sentences)
+    if case.unit == 1:
+        return ""
+    return (
+        f"This part is planned in units of {case.unit:,} pieces: as a problem, its demand, "
+        "stock, orders and costs a unit are all in those units."
+    )
 
 
 def _open(problem: fpopt.Problem, caveats: str) -> None:

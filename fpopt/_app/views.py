@@ -9,6 +9,7 @@ import streamlit as st
 import fpopt
 from fpopt._app import display, words
 from fpopt._app.form import Setting
+from fpopt._engines.breakdown import ALL_PARTS
 from fpopt._policies.names import OPTIMAL
 from fpopt._reports import spreadsheet
 from fpopt._research.cases import read_choices
@@ -18,9 +19,9 @@ from fpopt.plotting import _figures as figures
 _MOST_REPLICATIONS = 1_000_000
 _MOST_VALUES = 25
 _WIDE_GAP = 50  # Percent
-_PARTS = {part: part.capitalize() for part in ("setup", "purchase", "holding", "backorder")}
 _GAPS = {"policy": "Policy", "cost": "Cost", "gap_percent": "Gap %"}
 _SERVICE = {"orders": "Orders", "fill_rate": "Fill rate"}
+_RISKS = {"run_out_chance": "Run-out chance", "leftover": "Leftover"}
 
 
 def advice(setting: Setting) -> None:
@@ -35,13 +36,20 @@ def advice(setting: Setting) -> None:
 def comparison(setting: Setting) -> None:
     problem, others = setting.problem, _rivals(setting)
     best, rows = _kept(fpopt.solve, problem), _kept(fpopt.compare, problem, others)
-    left, right = display.panels("costs")
+    parts = [part for part in ALL_PARTS if part in rows]
+    if not problem.disposal_cost:
+        parts.remove("disposal")
+    risks = _RISKS if "run_out_chance" in rows else {}
+    # With more columns, the tables are too wide to stand side by side.
+    is_wide = risks or "repair" in rows
+    left, right = (st.container(), st.container()) if is_wide else display.panels("costs")
     with left:
-        display.table(rows, "comparison", _GAPS | _SERVICE)
+        display.table(rows, "comparison", _GAPS | _SERVICE | risks)
     with right:
-        disposal = {"disposal": "Disposal"} if problem.disposal_cost else {}
-        display.short_table(rows, {"policy": "Policy"} | _PARTS | disposal)
+        display.short_table(rows, {name: name.capitalize() for name in ("policy", *parts)})
     st.caption(f"{words.COSTS} The optimal cost has an estimated error of {best.error:.1g}.")
+    if risks:
+        st.caption(words.RISKS)
     for row in rows[rows.cost.isna()].itertuples():
         st.text(f"{row.policy} does not apply: {row.note}")
     reasons = st.container()
@@ -49,19 +57,33 @@ def comparison(setting: Setting) -> None:
 
     left, right = display.panels("figures")
     with left:
-        # Myopic acts at reviews, and a single buy at one moment, so neither has levels to draw.
+        # Myopic chooses its own reviews, so it has no rule to draw.
         costed = rows.policy[rows.cost.notna()][1:]
-        names = [name for name in costed if not name.startswith(("Myopic", "Last"))]
-        picture, tables = st.container(), {OPTIMAL: best.policy}
-        if name := st.selectbox("Levels beside the optimal ones", names):
-            tables[name] = _kept(others[name].decisions, problem)
-        with picture:
-            display.figure(figures.drawn(fpopt.plotting.levels, problem, tables), "levels")
+        drawable = {name: others[name] for name in costed if not name.startswith("Myopic")}
+        draw = _decisions if isinstance(best.policy, fpopt.DecisionTable) else _levels
+        draw(problem, best, drawable)
         display.download("Download optimal-policy.csv", best.policy.to_csv, "optimal-policy.csv")
     with right:
         display.figure(figures.drawn(fpopt.plotting.costs, rows), "costs")
     with reasons:  # Last, because it may solve several other problems.
         _explain(problem, others)
+
+
+def _levels(problem: fpopt.Problem, best: fpopt.Solution, others: dict[str, Any]) -> None:
+    names = [name for name in others if name != "LastTimeBuy"]  # It acts at one moment.
+    picture, tables = st.container(), {OPTIMAL: best.policy}
+    if name := st.selectbox("Levels beside the optimal ones", names):
+        tables[name] = _kept(others[name].decisions, problem)
+    with picture:
+        display.figure(figures.drawn(fpopt.plotting.levels, problem, tables), "levels")
+
+
+def _decisions(problem: fpopt.Problem, best: fpopt.Solution, others: dict[str, Any]) -> None:
+    picture = st.container()
+    name = st.selectbox("Decisions of", [OPTIMAL, *others])
+    table = best.policy if name == OPTIMAL else _kept(others[name].decisions, problem)
+    with picture:
+        display.figure(figures.drawn(fpopt.plotting.decisions, problem, table), "decisions")
 
 
 def simulation(setting: Setting) -> None:
@@ -104,7 +126,8 @@ def _one_replication(name: str, run: fpopt.Simulation) -> None:
     left, right = display.panels("path")
     with left:
         display.figure(figures.drawn(fpopt.plotting.path, path, title=title), "path")
-        st.text(f"Cost {path.cost:,.2f}. Backlog bought at the end: {path.settled:,}.")
+        settled = f" Backlog bought at the end: {path.settled:,}." if path.settled else ""
+        st.text(f"Cost {path.cost:,.2f}.{settled}")
         orders = pd.DataFrame(path.orders, columns=["time", "quantity"])
         display.download("Download orders.csv", spreadsheet.csv_text(orders), "orders.csv")
     with right:
@@ -206,7 +229,7 @@ def _reasons(problem: fpopt.Problem, policies: dict[str, Any]) -> dict[str, str]
 def _trial_values(problem: fpopt.Problem, field: str) -> str:
     value = getattr(problem, field)
     shares = {"horizon": (0.5, 0.75, 1), "demand_size": (1, 1.5, 2)}.get(field, (0.5, 1, 2))
-    if field == "demand_uncertainty":  # A larger one can take minutes.
+    if field in ("demand_uncertainty", "repair_share"):  # A larger one is slow, or above 1.
         shares = (0, 0.5, 1)
     if isinstance(value, float) and value:
         return ", ".join(f"{share * value:g}" for share in shares)

@@ -64,12 +64,13 @@ FIELDS = {
     ),
     "late_unit_cost": Field(
         "Late unit cost",
-        "Money per unit bought after time 0; empty for the unit cost. Example: `1.5`.",
+        "Money per unit bought after time 0; empty for the unit cost. Example: `1.5`, or a formula "
+        "in t, `1+0.2*t`.",
         "1, 2, 4",
     ),
     "disposal_cost": Field(
         "Disposal cost",
-        "Money per unit left at the horizon; negative is salvage. Example: `0.3`.",
+        "Money per unit left at the horizon or given up earlier; negative is salvage. Example: `0.3`.",
         "0, 0.5, 1",
     ),
     "first_instalment": Field(
@@ -78,6 +79,47 @@ FIELDS = {
         "0 is today and nothing can arrive before the lead time has passed.",
         "true, false",
     ),
+    "review_period": Field(
+        "Review period R",
+        "Units of time between decisions; empty to watch the stock all the time. Example: `1`.",
+        "0.5, 1, 2",
+    ),
+    "min_order": Field(
+        "Minimum order", "The fewest units in an order. Example: `10`.", "1, 10, 20"
+    ),
+    "pack_size": Field(
+        "Pack size", "Units in a pack; every order is in whole packs. Example: `4`.", "1, 4, 12"
+    ),
+    "fallback_cost": Field(
+        "Fallback cost",
+        "Money per unit that stock cannot supply, once nobody waits: a lost sale, or another "
+        "source. Empty if customers always wait. Example: `8`, or `12*exp(-0.2*t)`.",
+        "4, 8, 16",
+    ),
+    "fallback_from": Field(
+        "Fallback from F",
+        "The time from which nobody waits; empty for that of the last possible delivery. With a "
+        "lead time it cannot be earlier than that. Example: `5`.",
+        "none, 5, 8",
+    ),
+    "early_disposal": Field(
+        "Stock may be given up early",
+        "From F on, at the disposal cost. It needs a fallback cost. Example: tick it if surplus "
+        "stock can be scrapped to save its holding cost.",
+        "false, true",
+    ),
+    "switch_cost": Field(
+        "Switch cost",
+        "Money per unit demanded after service from stock is ended for good, which is allowed "
+        "from F on; empty for no such option. It needs a fallback cost. Example: `6*exp(-0.2*t)`.",
+        "none, 2, 4",
+    ),
+    "repair_share": Field(
+        "Repair share",
+        "The chance that a customer is served by repair, and takes no stock. Example: `0.3`.",
+        "0, 0.25, 0.5",
+    ),
+    "repair_cost": Field("Repair cost", "Money per unit repaired. Example: `0.5`.", "0, 0.5, 1"),
 }
 
 SETTINGS = {
@@ -92,8 +134,8 @@ SETTINGS = {
 }
 
 POLICIES = {
-    "Optimal": "The cheapest policy there is: at a reorder level s, order up to S. Both move with "
-    "time. Not in the thesis.",
+    "Optimal": "The cheapest policy there is. Usually: at a reorder level s, order up to S, both "
+    "of which move with time. Not in the thesis.",
     "RuleOfThumb": "Levels from a few formulas that fit on a worksheet. Not in the thesis.",
     "LookAhead (text)": "Plans the remaining orders as if demand were certain, and places the "
     "first. The thesis's Heuristic 1, as its text describes it.",
@@ -111,6 +153,10 @@ POLICIES = {
 COSTS = (
     "Costs are exact expectations over the horizon. The gap is the cost above the optimal one, and "
     "the fill rate the share of demand met at once. Orders include one for a backlog at the end."
+)
+RISKS = (
+    "The run-out chance is that of a customer whom neither stock nor repair serves, after the last "
+    "possible delivery. Leftover is the units disposed of."
 )
 REPLICATIONS = "The number of random paths of demand. Example: `10000`."
 SEED = "A whole number that fixes the paths, for every policy alike. Example: `0`."

@@ -19,3 +19,8 @@ def customer_quantiles(problem: Problem, times: ArrayLike, chances: ArrayLike) -
     if variance < _NEARLY_KNOWN:
         return poisson.ppf(chances, means).astype(int)
     return nbinom.ppf(chances, 1 / variance, 1 / (1 + variance * means)).astype(int)
+
+
+def expected_customers(problem: Problem, times: ArrayLike) -> Ints:
+    """The mean number of customers so far, as a whole number."""
+    return np.rint(problem.customers.between(0.0, np.maximum(times, 0))).astype(int)

@@ -1,14 +1,17 @@
 """Policies' levels over time."""
 
 import itertools
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fpopt._model.bands import DISPOSE, SWITCH
+from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import LevelTable, decisions_of
 from fpopt._model.problem import Problem, check_problem
 from fpopt._policies.names import Policies, labelled
 from fpopt._research.likely import LIKELY, customer_quantiles
+from fpopt._research.rules import has_levels, order_points, reviews_until
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, counted, shown
 from fpopt._support.notices import warn
@@ -29,19 +32,31 @@ _MOMENT = 1e-9  # A row that holds for less than this share of the horizon has n
 _RARE = 0.005  # A count is not drawn while it lies further than this into either tail.
 
 
+class _Drawn(NamedTuple):
+    """A policy's label, its decisions, and the levels that are drawn for them."""
+
+    label: str
+    decisions: LevelTable | DecisionTable
+    table: LevelTable
+
+
 def levels(problem: Problem, policies: Policies | None = None, ax: "Axes | None" = None) -> "Axes":
     """Each policy's s(t) and S(t), and its first instalment; by default the optimum's.
 
     `policies` is a policy or its name, or a list or a dict of them. One that does not apply, or
     that acts at reviews and so has no levels, is left out with a warning. One that learns is drawn
     for a few numbers of customers so far, each over the times when it is plausible.
+
+    Under `review_period` the levels are marks at the reviews. For orders of another form than
+    (s, S), it draws the highest position that orders, and the position that this order reaches.
     """
     tables = _tables(problem, "optimal" if policies is None else policies)
     ax = axes_or_new(ax)
     # Levels are whole numbers and often coincide, so each policy is thinner than the one below.
     widths = np.linspace(2.2, 1.1, len(tables)) if len(tables) > 1 else [1.5]
     markers = itertools.cycle(MARKERS[1:])
-    for (label, table), width in zip(tables, widths, strict=True):
+    for policy, width in zip(tables, widths, strict=True):
+        label, _, table = policy
         look: dict[str, Any] = {"color": policy_colour(label), "linewidth": width}
         if label not in POLICY_COLOURS and len(tables) > 1:  # Its colour can be near another's.
             look |= {
@@ -50,13 +65,15 @@ def levels(problem: Problem, policies: Policies | None = None, ax: "Axes | None"
                 "markevery": 1 + len(table.rows) // 10,
             }
         if table.learns:
-            _draw_counts(ax, problem, table, label, look, is_alone=len(tables) == 1)
+            _draw_counts(ax, problem, policy, look, is_alone=len(tables) == 1)
         else:
-            _draw_levels(ax, table, _breakpoints(table), 0, label, look)
-    dotted = [_draw_single_order(ax, problem, table, label) for label, table in tables]
+            _draw_levels(ax, problem, policy, _breakpoints(problem, table), 0, look)
+    dotted = [_draw_single_order(ax, problem, policy) for policy in tables]
     if any(dotted):
         key = "First instalment" if problem.first_instalment else "Order at time 0"
         ax.plot([], [], "o", color="0.4", markerfacecolor="none", label=key)
+    if giving_up := [policy.label for policy in tables if _gives_up_stock(policy.decisions)]:
+        warn(f"{giving_up[0]} also disposes or switches, which only plotting.decisions shows")
     _fit_view(ax, problem)
     ax.set(xlabel="Time", ylabel="Inventory position")
     whole_units(ax)
@@ -64,7 +81,7 @@ def levels(problem: Problem, policies: Policies | None = None, ax: "Axes | None"
     return ax
 
 
-def _tables(problem: Problem, policies: Policies) -> list[tuple[str, LevelTable]]:
+def _tables(problem: Problem, policies: Policies) -> list[_Drawn]:
     check_problem(problem)
     tables, left_out = [], []
     for label, policy in labelled(policies):
@@ -73,8 +90,8 @@ def _tables(problem: Problem, policies: Policies) -> list[tuple[str, LevelTable]
         except InputError as reason:
             left_out.append(f"{label} does not apply: {reason}")
             continue
-        if isinstance(decisions, LevelTable):
-            tables.append((str(label), decisions))
+        if isinstance(decisions, LevelTable | DecisionTable):
+            tables.append(_Drawn(str(label), decisions, order_points(decisions)))
         else:
             left_out.append(
                 f"{label} acts at reviews, so it has no levels to draw; "
@@ -87,15 +104,20 @@ def _tables(problem: Problem, policies: Policies) -> list[tuple[str, LevelTable]
     return tables
 
 
-def _breakpoints(table: LevelTable) -> Floats:
+def _gives_up_stock(table: LevelTable | DecisionTable) -> bool:
+    return table.bands.uses(DISPOSE) or table.bands.uses(SWITCH)
+
+
+def _breakpoints(problem: Problem, table: LevelTable) -> Floats:
+    if problem.review_period:
+        return reviews_until(problem, max(table.end, 0))
     return np.append(table.rows[1:, 0], max(table.end, 0))
 
 
 def _draw_counts(
     ax: "Axes",
     problem: Problem,
-    table: LevelTable,
-    label: str,
+    policy: _Drawn,
     look: dict[str, Any],
     is_alone: bool,
 ) -> None:
@@ -103,7 +125,9 @@ def _draw_counts(
     from matplotlib import colormaps
     from matplotlib.colors import to_rgb
 
-    times = np.union1d(_breakpoints(table), np.linspace(0, max(table.end, 0), 201))
+    times = _breakpoints(problem, policy.table)
+    if not problem.review_period:
+        times = np.union1d(times, np.linspace(0, max(policy.table.end, 0), 201))
     fewest, most = customer_quantiles(problem, times, (_RARE, 1 - _RARE))
     counts = np.union1d(0, customer_quantiles(problem, times[-1], LIKELY))
     own = np.array(to_rgb(look["color"]))
@@ -111,27 +135,35 @@ def _draw_counts(
         # Beside other policies, it keeps to tints of its own colour.
         colour = colormaps["viridis"](shade) if is_alone else tuple(own + (1 - own) * shade)
         plausible = times[(fewest <= count) & (count <= most)]
-        _draw_levels(ax, table, plausible, count, label, look | {"color": colour})
+        _draw_levels(ax, problem, policy, plausible, count, look | {"color": colour})
 
 
 def _draw_levels(
-    ax: "Axes", table: LevelTable, times: Floats, count: int, label: str, look: dict[str, Any]
+    ax: "Axes", problem: Problem, policy: _Drawn, times: Floats, count: int, look: dict[str, Any]
 ) -> None:
+    label, decisions, table = policy
+    upper, lower = ("S(t)", "s(t)") if has_levels(decisions) else ("reaches", "orders at")
     reorder, up_to = table.reorder_level(times, count), table.order_up_to(times, count)
     after = f", {counted(count, 'customer')}" if table.learns else ""
-    for name, level, style in [("S(t)", up_to, "-"), ("s(t)", reorder, "--")]:
+    for name, level, style in [(upper, up_to, "-"), (lower, reorder, "--")]:
         heights = np.where(np.isfinite(reorder), level, np.nan)
         text = f"{label_text(label)}: {name}{after}"
-        ax.step(times, heights, style, where="post", label=text, **look)
+        if problem.review_period:  # Nothing is ordered in between, so no line joins them.
+            mark, size = "^" if name == upper else "v", 2 + 2 * look["linewidth"]
+            ax.plot(times, heights, mark, color=look["color"], markersize=size, label=text)
+        else:
+            ax.step(times, heights, style, where="post", label=text, **look)
 
 
-def _draw_single_order(ax: "Axes", problem: Problem, table: LevelTable, label: str) -> bool:
+def _draw_single_order(ax: "Axes", problem: Problem, policy: _Drawn) -> bool:
     """A dot for an order at −L, or in a row that holds at 0 alone. Whether there is one."""
+    (label, decisions, table), stock = policy, problem.initial_stock
+    first_rows = LevelTable(table.rows, table.end).intervals()[:2]
     dots = [
-        (row["start"], row["order_up_to"])
-        for row in LevelTable(table.rows, table.end).intervals()[:2]
+        (row["start"], stock + units)
+        for row, t in zip(first_rows, (-1.0, 0.0), strict=False)
         if row["end"] - row["start"] < _MOMENT * problem.horizon
-        and row["reorder_level"] >= problem.initial_stock
+        and (units := int(problem.terms.allowed(decisions.order(t, stock))))
     ]
     if dots:
         ax.plot(*dots[0], "o", color=policy_colour(label))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fpopt._engines.breakdown import PARTS
+from fpopt._engines.breakdown import ALL_PARTS, OPTIONAL_PARTS, PARTS
 from fpopt._engines.simulation.replay import Replay
 from fpopt._research.tune import Tuning
 from fpopt._support.errors import InputError, shown
@@ -27,12 +27,23 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_PART_COLOURS = dict(zip(PARTS, (BLUE, ORANGE, GREEN, RED, PINK), strict=True))
+_PART_COLOURS = dict(
+    zip(ALL_PARTS, (BLUE, ORANGE, GREEN, RED, PINK, "#444444", "#56B4E9", "#F0E442"), strict=True)
+)
+# The events of a replay's log that the lines alone would not explain, each with its mark
+_EVENT_MARKS = {
+    "repair": ("+", "0.4"),
+    "fallback": ("x", "black"),
+    "disposal": ("s", ORANGE),
+    "switch": ("D", PINK),
+    "demand after switch": ("|", PINK),
+}
 
 
 def costs(comparison: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
     """A bar for each policy of `compare` that applies, split into the parts of its cost."""
-    check_table("comparison", comparison, ("cost", *PARTS), "fpopt.compare")
+    parts = [*PARTS, *(p for p in OPTIONAL_PARTS if p in getattr(comparison, "columns", ()))]
+    check_table("comparison", comparison, ("cost", *parts), "fpopt.compare")
     if len(comparison[case_fields(comparison)].astype(str).drop_duplicates()) > 1 and (
         comparison.policy.duplicated().any()
     ):
@@ -42,8 +53,8 @@ def costs(comparison: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
         raise InputError("comparison has no cost to draw; its column note says why")
     ax = axes_or_new(ax)
     places, ends = np.arange(len(rows)), np.zeros(len(rows))
-    for part, colour in _PART_COLOURS.items():
-        widths = rows[part].to_numpy(dtype=float)
+    for part in parts:
+        widths, colour = rows[part].to_numpy(dtype=float), _PART_COLOURS[part]
         if widths.any() or part == "purchase":  # Salvage runs leftward from 0.
             ax.barh(places, widths, left=np.where(widths < 0, 0, ends), color=colour, label=part)
             ends += widths.clip(min=0)
@@ -58,7 +69,10 @@ def costs(comparison: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
 
 
 def path(replay: Replay, ax: "Axes | None" = None) -> "Axes":
-    """The inventory position, the net stock and the orders on one path of demand."""
+    """The inventory position, the net stock and the orders on one path of demand.
+
+    Repairs, fallbacks, disposals and a switch are marked at the net stock that they leave.
+    """
     if not isinstance(replay, Replay):
         raise InputError(
             f"replay is {shown(replay)}; it must come from fpopt.replay, or a simulation's replay()"
@@ -70,6 +84,10 @@ def path(replay: Replay, ax: "Axes | None" = None) -> "Axes":
     ax.step(times, replay.net_stock, where="post", color=RED, lw=0.9, label="Net stock")
     placed = np.array([order.time for order in replay.orders])
     ax.plot(placed, position[times.searchsorted(placed)], "v", color=GREEN, ms=5, label="Order")
+    log = replay.to_frame()
+    for event, (mark, colour) in _EVENT_MARKS.items():
+        if len(rows := log[log.event == event] if len(log) else log):
+            ax.plot(rows.time, rows.net_stock, mark, color=colour, ms=5, label=event.capitalize())
     ax.set(xlabel="Time", ylabel="Units")
     whole_units(ax)
     add_legend(ax)
