@@ -70,7 +70,8 @@ FIELDS = {
     ),
     "disposal_cost": Field(
         "Disposal cost",
-        "Money per unit left at the horizon or given up earlier; negative is salvage. Example: `0.3`.",
+        "Money per unit left at the horizon or given up earlier; negative is salvage. "
+        "Example: `0.3`.",
         "0, 0.5, 1",
     ),
     "first_instalment": Field(

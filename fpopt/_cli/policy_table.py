@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from fpopt._cli.output import decimals_for, fixed, print_table
-from fpopt._model.bands import DISPOSE, HIGH, LEVEL, ORDER, SWITCH
+from fpopt._model.bands import BOTTOM, DISPOSE, HIGH, LEVEL, ORDER, SWITCH, TOP
 from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import NEVER, LevelTable
 from fpopt._model.problem import Problem
 from fpopt._research.likely import LIKELY, customer_quantiles, expected_customers
-from fpopt._research.rules import bands_at, has_levels, range_words, ranges_of, reviews_until
+from fpopt._research.rules import bands_at, has_levels, ranges_of, reviews_until
 from fpopt._support.compiled import Floats
 
 _MOST_REVIEWS = 60
@@ -90,8 +90,10 @@ def _print_decisions(problem: Problem, policy: DecisionTable, decimals: int) -> 
         times = np.union1d(times, landmarks)
     # Nothing is decided at the horizon, and a landmark may be a rounding error from another time.
     times = times[np.diff(times, append=problem.horizon) > 1e-9 * problem.horizon]
-    rows = []
-    for label, t in _with_instalment(problem, times, decimals):
+    labelled, rows = _with_instalment(problem, times, decimals), []
+    if not problem.review_period and problem.deadline > 0 and _price_changes(problem):
+        labelled.insert(1 + problem.first_instalment, ("just after 0", 1e-9 * problem.horizon))
+    for label, t in labelled:
         count = int(expected_customers(problem, t))
         row = {"time": label} | ({"n": str(count)} if policy.learns else {})
         row |= (_level_cells if is_level_form else _order_cells)(policy, t, count)
@@ -107,8 +109,15 @@ def _print_decisions(problem: Problem, policy: DecisionTable, decimals: int) -> 
     print("\nThese are the rules at the times shown; --out and --json give the whole policy.")
     if policy.learns:
         print("They depend on n, the number of customers so far: here the number expected.")
+    if terms.may_switch and terms.fallback_from <= problem.deadline:
+        print("Where a rule to order and one to switch both apply, the order comes first.")
     if not is_level_form:
         print("The units are for the highest position that orders; a lower one may order more.")
+
+
+def _price_changes(problem: Problem) -> bool:
+    """Time 0 may then have a rule of its own, which says nothing of the times after it."""
+    return not problem.terms.late_price.is_fixed or problem.late_price != problem.unit_cost
 
 
 def _order_cells(policy: DecisionTable, t: float, count: int) -> dict[str, str]:
@@ -120,7 +129,18 @@ def _order_cells(policy: DecisionTable, t: float, count: int) -> dict[str, str]:
 
 
 def _positions(policy: DecisionTable, action: int, t: float, count: int) -> str:
-    return ", ".join(range_words(*ends) for ends in ranges_of(bands_at(policy, action, t, count)))
+    ranges = ranges_of(bands_at(policy, action, t, count))
+    if action == SWITCH:  # By then there is no backlog.
+        ranges = [(max(low, 0), high) for low, high in ranges if high >= 0]
+    return ", ".join(_range_words(low, high) for low, high in ranges)
+
+
+def _range_words(low: int, high: int) -> str:
+    if low == BOTTOM:
+        return f"{high} or less"
+    if high == TOP:
+        return f"{low} or more"
+    return str(low) if low == high else f"{low} to {high}"
 
 
 def _print_intervals(intervals: list[dict[str, float]], time_decimals: int) -> None:

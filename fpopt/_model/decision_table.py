@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fpopt._model.bands import BOTTOM, HIGH, LEVEL, LOW, ORDER, Bands
 from fpopt._model.decision_file import decision_records, parse_decisions
-from fpopt._model.table import Table, plain
+from fpopt._model.table import Table, is_moment, plain
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError
 from fpopt._support.files import FilePath, read_bytes, settings_text
@@ -30,6 +30,8 @@ class DecisionTable(Table):
         spans = bands.spans
         differs = np.ones(len(starts), dtype=bool)
         differs[2:-1] = (spans[2:-1] != spans[1:-2]).any(axis=(1, 2, 3))
+        # A moment that ends a rule stays, or a question at that time would find the next row.
+        differs[:-1] |= is_moment(starts)[:-1] & differs[1:]
         counts = spans.shape[1]
         while counts > 1 and np.array_equal(spans[:, counts - 1], spans[:, counts - 2]):
             counts -= 1

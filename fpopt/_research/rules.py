@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fpopt._model.bands import BOTTOM, HIGH, LEVEL, LOW, ORDER, TOP, rounded_orders
+from fpopt._model.bands import HIGH, LEVEL, LOW, ORDER, rounded_orders
 from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import NEVER, LevelTable, level_rows
 from fpopt._model.problem import Problem
@@ -35,14 +35,6 @@ def ranges_of(bands: Ints) -> list[tuple[int, int]]:
             low = ranges.pop()[0]
         ranges.append((low, high))
     return ranges
-
-
-def range_words(low: int, high: int) -> str:
-    if low == BOTTOM:
-        return "any" if high == TOP else f"{high} or less"
-    if high == TOP:
-        return f"{low} or more"
-    return str(low) if low == high else f"{low} to {high}"
 
 
 def order_points(table: LevelTable | DecisionTable) -> LevelTable:

@@ -57,15 +57,18 @@ def label_text(text: object) -> str:
     return f"\N{ZERO WIDTH SPACE}{folded}" if folded.startswith("_") else folded
 
 
-def add_legend(ax: "Axes") -> None:
-    """Beside a lone plot whose figure will make room for it, and otherwise inside."""
+def add_legend(ax: "Axes", is_framed: bool = False) -> None:
+    """Beside a lone plot whose figure will make room for it, and otherwise inside.
+
+    is_framed: inside, it needs a ground of its own, because the plot is filled with colour.
+    """
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
     figure: Any = ax.figure
     if len(figure.axes) == 1 and figure.get_constrained_layout():
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
     else:
-        place = {"loc": "best", "fontsize": "small"}
+        place = {"loc": "best", "fontsize": "small"} | ({"frameon": True} if is_framed else {})
     for text in ax.legend(once.values(), once.keys(), **place).get_texts():
         text.set(**AS_TEXT)
 

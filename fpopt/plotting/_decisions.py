@@ -68,7 +68,7 @@ def decisions(
     ax.set(xlabel="Time", xlim=(start - margin, problem.horizon + margin))
     ax.set(ylabel="Inventory position", ylim=(bottom, top))
     whole_units(ax)
-    add_legend(ax)
+    add_legend(ax, is_framed=True)
     return ax
 
 
@@ -136,9 +136,9 @@ def _highest_orders(
 def _view(
     problem: Problem, orders: list[tuple[_Stretch, int, int]], opening: int
 ) -> tuple[float, float]:
-    """Somewhat more than the stock can reach. s plunges near the end, so its start sets the foot."""
+    """Somewhat more than the stock can reach. s plunges near the end, so only its start counts."""
     highest = max([1, opening, *(reached for _, _, reached in orders)])
-    usual = min(orders)[1] if orders else 0
+    usual = orders[0][1] if orders else 0
     lowest = min(0, usual, problem.initial_stock)
     margin = max((highest - lowest) // 8, 2) + 0.5
     return lowest - margin, highest + margin
@@ -175,7 +175,8 @@ def _draw_action(
     if boxes:
         outline = Path.make_compound_path_from_polys(np.array(boxes))  # One path has no seams.
         label, colour = _AREAS[action]
-        ax.add_artist(PathPatch(outline, facecolor=colour, lw=0, label=label))
+        # The edge keeps a band of one unit visible among hundreds.
+        ax.add_artist(PathPatch(outline, color=colour, lw=0.8, label=label))
 
 
 def _draw_reached(ax: "Axes", orders: list[tuple[_Stretch, int, int]]) -> None:

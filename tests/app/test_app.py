@@ -11,6 +11,18 @@ from fpopt._app import saved, words
 from fpopt._cli.app import _PAGE
 from fpopt._model.problem import FIELDS
 
+OPTIONS = {
+    "last_order_time": 3,
+    "late_unit_cost": "1+0.2*t",
+    "review_period": 0.5,
+    "min_order": 5,
+    "pack_size": 2,
+    "fallback_cost": "9-0.1*t",
+    "fallback_from": 4,
+    "switch_cost": "8*exp(-0.2*t)",
+    "repair_share": 0.2,
+    "repair_cost": 0.5,
+}
 CLIPPED = """[...document.querySelectorAll('[data-testid=stMain] table')].filter(table =>
     table.getBoundingClientRect().right > innerWidth
     || table.offsetWidth > table.closest('[data-testid=stTable]').offsetWidth + 1).length"""
@@ -159,5 +171,20 @@ def test_a_loaded_problem_keeps_every_field():
     app = AppTest.from_function(page, default_timeout=60)
     app.session_state.loaded = problem = FALLING.replace(
         demand_size={1: 0.7, 6: 0.3}, demand_uncertainty=0.5, discount_rate=0.1
-    )
+    ).replace(**OPTIONS, early_disposal=True)
     assert app.run().session_state.formed == problem
+
+
+def test_every_view_runs_with_every_option():
+    app = studying(demand="2", **{name: str(value) for name, value in OPTIONS.items()})
+    app.checkbox("early_disposal").check().run()
+    costs, parts = (table.value.set_index("Policy") for table in app.table)
+    best = compare(FALLING.replace(demand=2, **OPTIONS, early_disposal=True), []).cost[0]
+    assert float(costs.Cost["Optimal"]) == pytest.approx(best, abs=0.01)
+    assert parts.loc["Optimal"].astype(float).sum() == pytest.approx(best, abs=0.05)
+    for view in ("Simulate", "Tune", "Sweep"):
+        assert not (app.exception or app.error)
+        app.radio("view").set_value(view).run()
+    app.main.selectbox[0].set_value("early_disposal").run()
+    assert not (app.exception or app.error)
+    assert set(app.dataframe[0].value["Value"]) == {False, True}

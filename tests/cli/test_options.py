@@ -82,3 +82,39 @@ def test_a_gap_is_traced_to_the_switch():
     problem = BASE.replace(last_order_time=0, fallback_cost=30, switch_cost=0.5)
     (reason,) = fpopt.explain_gaps(problem, fpopt.Levels(13, 14)).values()
     assert "ignores the option to switch" in reason
+
+
+def test_solve_prints_a_line_a_review(run):
+    problem = BASE.replace(review_period=1)
+    problem.save("p.toml")
+    lines = [line.split() for line in run("solve", "p.toml").out.splitlines()]
+    best = fpopt.solve(problem).policy
+    expected = [
+        [f"{t}.0000", str(best.reorder_level(t)), str(best.order_up_to(t))] for t in range(5)
+    ]
+    assert lines[-6:-1] == expected
+
+
+@pytest.mark.parametrize("uncertainty", [0, 0.4])
+def test_solve_gives_another_form_in_words_and_saves_it_whole(run, uncertainty):
+    problem = BASE.replace(**EVERYTHING, early_disposal=True, demand_uncertainty=uncertainty)
+    problem.save("p.toml")
+    out = run("solve", "p.toml", "--out", "best.csv", "--plot", "best.svg").out
+    best = fpopt.solve(problem)
+    assert " ".join(fpopt.advise(problem, best).text.split()) in " ".join(out.split())
+    point, units = re.search(r"1\.0000 .*?(-?\d+) or less +(\d+)", out).groups()
+    orders = best.policy.order(1, [int(point), int(point) + 1], customers=2)
+    assert orders.tolist() == [int(units), 0]
+    assert fpopt.evaluate(problem, "best.csv").cost == approx(best.cost)
+    assert "Switch" in Path("best.svg").read_text()
+    assert json.loads(run("solve", "p.toml", "--json").out)["policy"] == best.policy.intervals()
+
+
+def test_solve_shows_the_levels_at_the_last_order_time(run):
+    problem = fpopt.Problem(
+        **{"demand": "6*exp(-0.2*t)", "horizon": 10, "lead_time": 1, "last_order_time": 2},
+        **{"holding_cost": 0.2, "backorder_cost": 20, "setup_cost": 10, "unit_cost": 2},
+        **{"fallback_cost": 12, "disposal_cost": 0.2, "switch_cost": "6*exp(-0.2*t)"},
+    )
+    problem.save("p.toml")
+    assert re.search(r"2\.000 +\d+ +\d+", run("solve", "p.toml").out)
