@@ -30,8 +30,9 @@ class DecisionTable(Table):
         spans = bands.spans
         differs = np.ones(len(starts), dtype=bool)
         differs[2:-1] = (spans[2:-1] != spans[1:-2]).any(axis=(1, 2, 3))
-        # A moment that ends a rule stays, or a question at that time would find the next row.
-        differs[:-1] |= is_moment(starts)[:-1] & differs[1:]
+        # The last moment to order stays, or a question at that very time would find the next row.
+        orders = (spans[:, :, ORDER, 1] > spans[:, :, ORDER, 0]).any(axis=1)
+        differs[:-1] |= is_moment(starts)[:-1] & orders[:-1] & ~orders[1:]
         counts = spans.shape[1]
         while counts > 1 and np.array_equal(spans[:, counts - 1], spans[:, counts - 2]):
             counts -= 1

@@ -48,7 +48,8 @@ def levels(problem: Problem, policies: Policies | None = None, ax: "Axes | None"
     for a few numbers of customers so far, each over the times when it is plausible.
 
     Under `review_period` the levels are marks at the reviews. For orders of another form than
-    (s, S), it draws the highest position that orders, and the position that this order reaches.
+    (s, S), it draws the order point, which is the highest position that orders, and the position
+    that this order reaches.
     """
     tables = _tables(problem, "optimal" if policies is None else policies)
     ax = axes_or_new(ax)
@@ -142,7 +143,9 @@ def _draw_levels(
     ax: "Axes", problem: Problem, policy: _Drawn, times: Floats, count: int, look: dict[str, Any]
 ) -> None:
     label, decisions, table = policy
-    upper, lower = ("S(t)", "s(t)") if has_levels(decisions) else ("reaches", "orders at")
+    upper, lower = (
+        ("S(t)", "s(t)") if has_levels(decisions) else ("position reached", "order point")
+    )
     reorder, up_to = table.reorder_level(times, count), table.order_up_to(times, count)
     after = f", {counted(count, 'customer')}" if table.learns else ""
     for name, level, style in [(upper, up_to, "-"), (lower, reorder, "--")]:

@@ -110,11 +110,13 @@ def test_solve_gives_another_form_in_words_and_saves_it_whole(run, uncertainty):
     assert json.loads(run("solve", "p.toml", "--json").out)["policy"] == best.policy.intervals()
 
 
-def test_solve_shows_the_levels_at_the_last_order_time(run):
+def test_solve_shows_the_rules_at_the_last_order_time_and_the_last_delivery(run):
     problem = fpopt.Problem(
         **{"demand": "6*exp(-0.2*t)", "horizon": 10, "lead_time": 1, "last_order_time": 2},
         **{"holding_cost": 0.2, "backorder_cost": 20, "setup_cost": 10, "unit_cost": 2},
         **{"fallback_cost": 12, "disposal_cost": 0.2, "switch_cost": "6*exp(-0.2*t)"},
     )
     problem.save("p.toml")
-    assert re.search(r"2\.000 +\d+ +\d+", run("solve", "p.toml").out)
+    out = run("solve", "p.toml").out
+    assert re.search(r"2\.000 +\d+ +\d+", out)
+    assert re.search(r"3\.000 +no order +- +0", out)

@@ -60,7 +60,7 @@ def test_levels_call_nothing_s_and_S_that_is_not():
     with pytest.warns(UserWarning, match="disposes or switches"):
         ax = drawn(plotting.levels, ENDING, {"Best": policy})
     lines = {line.get_label(): line.get_data() for line in ax.lines}
-    (times, points), (_, reached) = lines["Best: orders at"], lines["Best: reaches"]
+    (times, points), (_, reached) = lines["Best: order point"], lines["Best: position reached"]
     assert policy.order(times[1], [points[1], points[1] + 1]).tolist() == [
         reached[1] - points[1],
         0,
