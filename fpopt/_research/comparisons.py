@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from fpopt._engines.breakdown import PARTS
+from fpopt._engines.breakdown import ALL_PARTS
 from fpopt._engines.checks.check import Check
 from fpopt._engines.checks.gridded import Process, induction
 from fpopt._engines.checks.lumps import Lumps
 from fpopt._engines.checks.programs import linear_program, lot_sizing_milp
+from fpopt._engines.checks.rules import Rules
 from fpopt._engines.checks.sizing import ever_finer
 from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.exact.solve import Solution
 from fpopt._engines.simulation.simulate import common_costs
 from fpopt._model.decisions import decisions_of
-from fpopt._model.problem import Problem
+from fpopt._model.problem import OPTIONS, Problem
 from fpopt._policies.lot_sizing import lot_sizes
 from fpopt._support.compiled import Floats
 
@@ -21,31 +22,34 @@ _CUSTOMERS = 2e7  # In the whole simulation
 _Z = 4.5  # A correct cost is rejected on about 7 seeds in a million.
 
 
+def why_no_form(problem: Problem) -> str | None:
+    """Why the optimum need not have (s, S) form; None if it must."""
+    if Rules(problem).smallest_order > 1:
+        return "with min_order or pack_size the optimum need not have that form"
+    if problem.fallback_cost is not None:
+        return "with a fallback_cost the optimum need not have that form"
+    return None
+
+
 def against_induction(process: Process) -> list[Check]:
     before, after, noise = linear_program(process)
-    stages = zip(process.backward(), before[::-1], after[::-1], strict=True)
-    forms = [
-        _is_s_up_to(v + price * process.positions, c + price * process.positions, setup, 2 * noise)
-        for (price, setup, _, _), *values in stages
-        if price is not None
-        for v, c in zip(*values, strict=True)
-    ]
     size, layers = f"{len(before)} stages and {len(process.positions)} positions", "stages"
     if (counts := process.counts.max()) > 1:
         size += f", with {counts - 1} or more customers as one count"
         layers = "stages and counts"
-    return [
-        Check(
-            "linear program",
-            float(before[0][0, process.start]),
-            induction(process),
-            noise,
-            f"against backward induction, on {size}",
-        ),
-        Check(
-            "(s, S) form", sum(forms), len(forms), 0, f"{layers} at which the LP's policy has it"
-        ),
+    value, detail = float(before[0][0, process.start]), f"against backward induction, on {size}"
+    program = Check("linear program", value, induction(process), noise, detail)
+    if why_no_form(process.problem):
+        return [program]
+    stages = zip(process.backward(), before[::-1], after[::-1], strict=True)
+    forms = [
+        _is_s_up_to(v + price * process.positions, c + price * process.positions, setup, 2 * noise)
+        for (price, setup, *_), *values in stages
+        if price is not None
+        for v, c in zip(*values, strict=True)
     ]
+    detail = f"{layers} at which the LP's policy has it"
+    return [program, Check("(s, S) form", sum(forms), len(forms), 0, detail)]
 
 
 def _is_s_up_to(before: Floats, after: Floats, setup: float, noise: float) -> bool:
@@ -72,8 +76,7 @@ def against_finer_grids(problem: Problem, best: Solution) -> list[Check]:
 
 def against_milp(problem: Problem) -> list[Check]:
     """The MILP may choose the continuous solution's times or any of an even grid."""
-
-    problem = problem.replace(lead_time=0)
+    problem = problem.replace(lead_time=0, **OPTIONS)
     start = lot_sizes(problem).arrivals[-_MAX_LOTS:][0]
     lots = lot_sizes(problem, start)
     times = np.union1d(np.linspace(start, problem.horizon, 61), lots.arrivals)
@@ -107,14 +110,21 @@ def against_evaluation(problem: Problem, best: Solution) -> list[Check]:
 
 
 def _one_customer(problem: Problem) -> float:
-    """The most that one customer changes the cost by: an order, a wait, and units not kept."""
-    wait = problem.backorder_cost * (problem.horizon - max(problem.deadline, 0))
+    """The most that one customer changes the cost by: an order, a wait, and units not kept.
+
+    The order may be larger than the customer's need, and the customer may be served another way.
+    """
+    rules = Rules(problem)
+    longest_wait = problem.horizon - max(problem.deadline, 0) + (problem.review_period or 0)
+    wait = problem.backorder_cost * min(longest_wait, problem.horizon)
     kept = problem.holding_cost * problem.horizon + abs(problem.disposal_cost)
-    unit = max(problem.unit_cost, problem.late_price) + wait + kept
-    return problem.setup_cost + Lumps(problem).large_size * unit
+    bought = max(problem.unit_cost, rules.late_price.highest) + kept
+    elsewhere = max(rules.fallback_price.highest, rules.switch_price.highest, problem.repair_cost)
+    needed = Lumps(problem).large_size * (bought + wait + elsewhere)
+    return problem.setup_cost + needed + (rules.smallest_order - 1) * bought
 
 
 def _rounding(problem: Problem, best: Solution) -> float:
     """The error of an exact cost: relative to its parts, and from the tails that are cut off."""
-    parts = sum(abs(getattr(best.evaluation, part)) for part in PARTS)
+    parts = sum(abs(getattr(best.evaluation, part)) for part in ALL_PARTS)
     return 1e-8 * parts + 1e-10 * _one_customer(problem)

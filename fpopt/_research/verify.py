@@ -19,7 +19,7 @@ from fpopt._support.parallel import tracked
 class Verification:
     """The checks, and the gridded optimum at each number of steps.
 
-    left_out: the checks that the problem is too large for, each with its reason.
+    left_out: the checks that do not apply or that the problem is too large for, with the reasons.
     """
 
     checks: list[Check]
@@ -88,6 +88,8 @@ def verify(
         ("policy's cost", lambda: comparisons.against_evaluation(problem, best)),
     ]
     checks, left_out = [], {}
+    if why := comparisons.why_no_form(problem):
+        left_out["(s, S) form"] = why
     for name, job in tracked(jobs, "Verifying", len(jobs)):
         try:
             checks += job()

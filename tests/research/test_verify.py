@@ -164,7 +164,7 @@ def test_a_solver_that_stops_early_exits_1(run, monkeypatch):
 
 
 def test_refusals_name_a_size_that_works():
-    with pytest.raises(InputError, match="300 or less"):
+    with pytest.raises(InputError, match="700 or less"):
         verify(STANDARD.replace(demand=2000))
     with pytest.raises(InputError, match=r"use \d+ or fewer") as refusal:
         verify(FALLING, steps=10**6)

@@ -15,6 +15,8 @@ _NEGLIGIBLE = 1e-14
 class Lumps:
     """A size's generating function is a ratio of polynomials, so a filter convolves with it.
 
+    A customer who is served by repair has the size 0, which `mean_size` does not count.
+
     large_size: a table's largest size, or a geometric size's 99% quantile.
     terms: the length of the filter.
     """
@@ -33,10 +35,18 @@ class Lumps:
             self._filter = np.array([0, 1 / self.mean_size]), np.array([1, 1 / self.mean_size - 1])
             self.large_size = int(stats.geom.isf(0.01, 1 / self.mean_size)) if size != 1 else 1
         self.terms = len(self._filter[0])
+        share, (top, bottom) = problem.repair_share, self._filter
+        self._filter = (1 - share) * top + share * np.pad(bottom, (0, self.terms - 2)), bottom
+        self.mean_taken = (1 - share) * self.mean_size
 
     def expected(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """M(end) − M(start), in customers."""
         return self.problem.demand_between(start, end) / self.mean_size
+
+    def level(self, customers: ArrayLike, past: ArrayLike) -> Floats:
+        """(k + n) / (k + M): the expected level of demand, after n customers where M were due."""
+        variance = self.variance if self.learns else 0.0
+        return (1 + variance * np.asarray(customers)) / (1 + variance * np.asarray(past))
 
     def most(self, means: Floats, tail: float) -> Ints:
         """The number of customers that is exceeded with no more chance than `tail`."""

@@ -31,8 +31,11 @@ def linear_program(process: Process) -> Values:
     V is the largest function with V(x) ≤ C(x) and V(x) ≤ K + u (y − x) + C(y) for every y > x,
     where C is the stage's cost plus the next V's expectation. M(x), the least u y + C(y) over
     y ≥ x, turns that square of constraints into a chain. Nothing assumes a form of policy.
+    With packs the chain takes steps of a pack, and an order enters it at the smallest order. Where
+    stock may be given up, W takes the place of C: the largest function that is at most C, the cost
+    of a switch, and that of disposing of one unit.
 
-    A stage's V rests on the next through three constraints, each of which HiGHS may miss, and
+    A stage's V rests on the next through up to four constraints, each of which HiGHS may miss, and
     through probabilities that it may drop. Those errors add up over the stages.
     """
     x, stages = process.positions.tolist(), list(process.backward())[::-1]
@@ -41,26 +44,37 @@ def linear_program(process: Process) -> Values:
     layers = [(k, n) for k, count in enumerate(process.counts) for n in range(count)]
     states = [(k, n, i) for k, n in layers for i in range(len(x))]
     model.v, model.c, model.m = pyo.Var(states), pyo.Var(states), pyo.Var(states)
+    model.w = pyo.Var(states)
     v, c, m = model.v, model.c, model.m
+    smallest, pack = process.rules.smallest_order, process.problem.pack_size
     model.rows = pyo.ConstraintList()
     dropped = np.zeros(len(stages))
     for k, n in layers:
-        price, setup, cost, _ = stages[k]
+        price, setup, cost, _, floor, disposal, switch = stages[k]
+        w = c if disposal is None and switch is None else model.w
         moves = transitions(process, stages[k], k, n)
         dropped[k] = max(dropped[k], moves[moves <= _SMALLEST].sum())
         counts, falls = np.nonzero(moves)
         chances, pairs = moves[counts, falls].tolist(), np.c_[counts, falls].tolist()
         values_next = [[v[k + 1, to, i] for i in range(len(x))] for to in range(len(moves))]
         for i, position in enumerate(x):
-            following = [values_next[to][max(i - d, 0)] for to, d in pairs]
+            following = [values_next[to][max(i - d, floor)] for to, d in pairs]
             later = LinearExpression(linear_coefs=chances, linear_vars=following)
             model.rows.add(c[k, n, i] == cost[n, i] / unit + later)
-            model.rows.add(v[k, n, i] <= c[k, n, i])
+            if w is not c:
+                model.rows.add(w[k, n, i] <= c[k, n, i])
+            if switch is not None:
+                model.rows.add(w[k, n, i] <= switch[n, i] / unit)
+            if disposal is not None and position > 0:
+                model.rows.add(w[k, n, i] <= disposal / unit + w[k, n, i - 1])
+            model.rows.add(v[k, n, i] <= w[k, n, i])
             if price is not None:
-                model.rows.add(m[k, n, i] <= price * position / unit + c[k, n, i])
-                if i + 1 < len(x):
-                    model.rows.add(m[k, n, i] <= m[k, n, i + 1])
-                    model.rows.add(v[k, n, i] <= (setup - price * position) / unit + m[k, n, i + 1])
+                model.rows.add(m[k, n, i] <= price * position / unit + w[k, n, i])
+                if i + pack < len(x):
+                    model.rows.add(m[k, n, i] <= m[k, n, i + pack])
+                if i + smallest < len(x):
+                    ordering = (setup - price * position) / unit + m[k, n, i + smallest]
+                    model.rows.add(v[k, n, i] <= ordering)
     model.total = pyo.Objective(expr=pyo.quicksum(v.values()), sense=pyo.maximize)
     optimise(
         model,
@@ -72,7 +86,8 @@ def linear_program(process: Process) -> Values:
     before, after = (
         unit * np.reshape([each.value for each in var.values()], (-1, len(x))) for var in (v, c)
     )
-    error = 3 * len(stages) * _FEASIBILITY * unit + dropped.sum() * np.abs(before).max()
+    links = sum(3 + (stage.disposal is not None or stage.switch is not None) for stage in stages)
+    error = links * _FEASIBILITY * unit + dropped.sum() * np.abs(before).max()
     firsts = process.counts.cumsum()[:-1]
     return Values(np.split(before, firsts), np.split(after, firsts), float(error))
 

@@ -17,11 +17,13 @@ from fpopt._engines.checks.gridded import (
 )
 from fpopt._engines.checks.lumps import Lumps
 from fpopt._engines.checks.programs import transitions
+from fpopt._engines.checks.rules import Rules
 from fpopt._model.problem import Problem
 from fpopt._support.errors import InputError, whole
 
-_MAX_DEMAND = 300
+_MAX_DEMAND = 700
 _MAX_STOCK = 500
+_MAX_REVIEWS = 5000
 _MAX_ENTRIES = 120_000
 _MAX_TOTALS = 5_000_000  # Numbers of customers times positions
 _MAX_STAGE_WORK = 300_000
@@ -38,9 +40,11 @@ class TooLargeError(Exception):
 
 
 def check_size(problem: Problem) -> None:
+    smallest_order = Rules(problem).smallest_order
     for field, size, limit in [
         ("the expected demand", problem.expected_demand, _MAX_DEMAND),
         ("the size of initial_stock", abs(problem.initial_stock), _MAX_STOCK),
+        ("the least order under min_order and pack_size", smallest_order, _MAX_STOCK),
     ]:
         if size > limit * (1 + 1e-9):
             raise InputError(
@@ -57,7 +61,7 @@ def process_that_fits(problem: Problem, steps: int | None) -> Process:
         entries := _entries(process := _narrowest_process(problem, fitting))
     ) > _MAX_ENTRIES and fitting > 1:
         fitting = max(min(fitting - 1, fitting * _MAX_ENTRIES // entries), 1)
-    if entries > 4 * _MAX_ENTRIES and not problem.is_plain:
+    if entries > 4 * _MAX_ENTRIES:
         raise TooLargeError(
             f"even with one step it has {entries:,} coefficients, "
             f"and the limit is {4 * _MAX_ENTRIES:,}"
@@ -71,6 +75,8 @@ def process_that_fits(problem: Problem, steps: int | None) -> Process:
 
 def ever_finer(problem: Problem) -> tuple[list[Process], float]:
     """Five prompt processes, each twice as fine as the last, and the error from their range."""
+    if problem.review_period and (reviews := len(Rules(problem).reviews())) > _MAX_REVIEWS:
+        raise TooLargeError(f"it has {reviews:,} reviews, and the limit is {_MAX_REVIEWS:,}")
     states, error = _enough_states(problem, functools.partial(prompt_process, problem, 16, 1))
     steps, splits, work = KNOTS, 4, _work(Lumps(problem), states)
     while work * (steps + 10) * splits * (2**_GRIDS - 1) > _MAX_WORK and steps > 16:
@@ -123,7 +129,8 @@ def _widened(
         return induction(build(states))
 
     stock, margin = problem.initial_stock, 8 + 2 * lumps.large_size
-    ends = [min(stock, 0) - margin, max(stock, int(problem.expected_demand) + margin)]
+    highest = int(problem.expected_demand) + margin + Rules(problem).smallest_order - 1
+    ends = [min(stock, 0) - margin, max(stock, highest)]
     value, error = value_on(*ends), 0.0
     for side in (1, 0):
         while True:
