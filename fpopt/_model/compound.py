@@ -35,28 +35,28 @@ def first_shortfalls(short: Floats, pmf: Floats, sizes: Sizes, base: float, odds
     unit = math.exp(log_unit)
     exceeded = -math.expm1(log_unit)  # P(D ≥ x)
     plain = weighted = 0.0  # Σ P(J = j) pmf[x − j], and the same with a factor j
+    leaves, is_listed = 1 / sizes.mean, _is_listed(sizes)
+    left, chance = base * sizes.mean, 1.0  # The latest entries of `short` and `pmf`
     short[:] = 0.0
-    short[0], pmf[0] = base * sizes.mean, 1.0
+    short[0], pmf[0] = left, chance
     for x in range(1, len(short)):
-        if min(exceeded, short[x - 1] - exceeded) < _NEGLIGIBLE:
+        left -= exceeded
+        if min(exceeded, left) < _NEGLIGIBLE:
             return x
-        short[x] = short[x - 1] - exceeded
-        if sizes.ratio:  # For geometric sizes, each sum follows from the last.
-            weighted = sizes.ratio * (weighted + plain) + pmf[x - 1] / sizes.mean
-            plain = sizes.ratio * plain + pmf[x - 1] / sizes.mean
+        if is_listed:
+            plain, weighted = _sums_over_sizes(pmf, x, sizes)
+        elif sizes.ratio:  # For geometric sizes, each sum follows from the last.
+            weighted = sizes.ratio * (weighted + plain) + leaves * chance
+            plain = sizes.ratio * plain + leaves * chance
         else:
-            plain = weighted = 0.0
-            for k in range(len(sizes.units)):
-                if sizes.units[k] <= x:
-                    term = sizes.chances[k] * pmf[x - sizes.units[k]]
-                    plain += term
-                    weighted += sizes.units[k] * term
-        pmf[x] = a * plain + b * weighted / x
-        exceeded -= unit * pmf[x]
-        if pmf[x] > _HUGE:  # Count in a larger unit from here on.
+            plain = weighted = chance
+        chance = a * plain + b / x * weighted
+        short[x], pmf[x] = left, chance
+        exceeded -= unit * chance
+        if chance > _HUGE:  # Count in a larger unit from here on.
             for lower in range(x + 1):
                 pmf[lower] /= _HUGE
-            plain, weighted = plain / _HUGE, weighted / _HUGE
+            chance, plain, weighted = chance / _HUGE, plain / _HUGE, weighted / _HUGE
             log_unit += math.log(_HUGE)
             unit = math.exp(log_unit)
     return len(short)
@@ -72,7 +72,7 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
     stop, more = 1 / (1 + odds), odds / (1 + odds)
     short[0] += odds * sizes.mean
     unfilled[0] = sizes.mean
-    if len(sizes.units) == 1 and sizes.units[0] == 1:  # Geometric, or single units
+    if not _is_listed(sizes):
         keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
         # `longer` is E(D + J − x)⁺, for the new D.
         longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
@@ -86,14 +86,32 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
         return len(short)
     for x in range(1, len(short)):
         longer = 0.0
-        for k in range(len(sizes.units)):
-            left = x - sizes.units[k]
-            longer += sizes.chances[k] * (short[max(left, 0)] + max(-left, 0))
+        for k in range(len(sizes.units) - 1, -1, -1):  # The newest entry is needed last.
+            size, chance = sizes.units[np.uint64(k)], sizes.chances[np.uint64(k)]
+            longer += chance * (short[np.uint64(x - size)] if size < x else short[0] + (size - x))
         unfilled[x] = stop * (longer - short[x])
         short[x] = stop * short[x] + more * longer
         if longer < _NEGLIGIBLE and x >= reach:
             return x + 1
     return len(short)
+
+
+@inner_kernel
+def _is_listed(sizes: Sizes) -> bool:
+    """Otherwise they are geometric, or single units."""
+    return sizes.units[-1] > 1
+
+
+@inner_kernel
+def _sums_over_sizes(pmf: Floats, x: int, sizes: Sizes) -> tuple[float, float]:
+    plain = weighted = 0.0
+    for k in range(len(sizes.units)):
+        if sizes.units[k] > x:
+            break
+        term = sizes.chances[k] * pmf[np.uint64(x - sizes.units[k])]
+        plain += term
+        weighted += sizes.units[k] * term
+    return plain, weighted
 
 
 @kernel

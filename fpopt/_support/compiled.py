@@ -40,7 +40,7 @@ def kernel(function: _Function) -> _Function:
 def inner_kernel(function: _Function) -> _Function:
     """A kernel for short loops, which may reorder sums and must meet no NaN."""
     flags = dict.fromkeys(("contract", "reassoc", "nnan", "nsz"), True)
-    return _compiled(function, _OPTIONS | {"fastmath": flags})
+    return _compiled(function, _OPTIONS | {"fastmath": flags, "forceinline": True})
 
 
 def _compiled(function: _Function, options: dict[str, Any]) -> _Function:

@@ -19,6 +19,7 @@ from fpopt._engines.exact.bellman import (
     END,
     MIDDLE,
     START,
+    Triple,
     after_customer,
     cost_rate,
     guess_course,
@@ -29,17 +30,20 @@ from fpopt._engines.exact.options.dispose import best_disposal
 from fpopt._engines.exact.options.fallback import clear_backlog
 from fpopt._engines.exact.options.order import best_order
 from fpopt._engines.exact.options.switch import best_switch
-from fpopt._engines.exact.recording import note_span, record, with_room
+from fpopt._engines.exact.recording import note_span, record
 from fpopt._engines.timeline import Timeline
 from fpopt._model.bands import ACTIONS, DISPOSE, ORDER, SWITCH, Bands
 from fpopt._model.compound import first_shortfalls, next_shortfalls
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
+from fpopt._support.loops import borrowed
 
 _TIE = 1e-12  # As a share of the values, so that no decision depends on the unit of money
 _SHARES = np.array([0.0, 0.5, 1.0])  # Where in a step its nodes lie
 _SETTLED = 1e-3  # The share of the first guess's error that the repeats may leave
+_STILL = 1e-6  # A repeat is the last if it adds no more than this share to the step's change.
+_SAME = 1e-11  # Demands within a lead time that differ by this share have the same shortfalls.
 
 
 class Sweep(NamedTuple):
@@ -60,12 +64,43 @@ class _Model(NamedTuple):
     lowest: int
     holding: float
     backorder: float
-    sizes: Sizes
     variance: float
     repair_share: float
     least: int
     pack: int
     takes_options: bool
+
+
+class _Step(NamedTuple):
+    """recorded: the node whose decisions hold for the step. clears: whether nobody waits."""
+
+    length: float
+    recorded: int
+    clears: bool
+    may_order: bool
+    may_switch: bool
+    may_dispose: bool
+
+
+class _Shortfalls(NamedTuple):
+    """tables[slot, n, : reaches[slot, n]] holds E(D − x)⁺ for the count n; see `_slot`.
+
+    customers: those whom each slot's tables expect within a lead time, for the count 0.
+    """
+
+    tables: Floats
+    reaches: Ints
+    customers: Floats
+    scratch: Floats
+
+
+class _Work(NamedTuple):
+    """Room for one count's step: three courses, and each node's best targets by action."""
+
+    course: Floats
+    after: Floats
+    cost_rates: Floats
+    targets: Ints
 
 
 def sweep_back(
@@ -88,134 +123,230 @@ def sweep_back(
         lowest,
         problem.holding_cost,
         problem.backorder_cost,
-        customers.sizes,
         customers.variance,
         customers.repair_share,
         terms.least,
         terms.pack,
         takes_options,
     )
-    values = final.copy()
-    spans = np.zeros((len(tops), len(values), ACTIONS, 2), dtype=np.int32)
-    in_doubt = np.zeros((len(tops), len(values)), dtype=bool)
-    limits = _sweep(values, model, steps, nodes, tops, spans, in_doubt)
-    return Sweep(values[0], Bands(spans, limits, terms.least, terms.pack), in_doubt)
+    (counts, width), stocks = final.shape, final.shape[1] + lowest
+    positions = np.arange(lowest, stocks, dtype=float)
+    course, after, cost_rates = np.empty((3, 3, width))
+    work = _Work(course, after, cost_rates, np.empty((3, ACTIONS, width), dtype=np.int64))
+    tables, reaches = np.empty((3, counts, stocks)), np.empty((3, counts), dtype=np.int64)
+    room = 2 * len(tops) * counts + 16 * ACTIONS * width
+    while True:
+        values, limits = final.copy(), np.empty((room, 3), dtype=np.int64)
+        spans = np.zeros((len(tops), counts, ACTIONS, 2), dtype=np.int32)
+        in_doubt = np.zeros((len(tops), counts), dtype=bool)
+        shortfalls = _Shortfalls(tables, reaches, np.full(3, -1.0), np.empty((2, stocks)))
+        given = (positions, model, customers.sizes, steps, nodes, tops)
+        used = _sweep(values, *given, shortfalls, work, spans, limits, in_doubt)
+        if used >= 0:
+            bands = Bands(spans, limits[:used].copy(), terms.least, terms.pack)
+            return Sweep(values[0], bands, in_doubt)
+        room *= 8
 
 
 @kernel
 def _sweep(
     values: Floats,
+    positions: Floats,
     model: _Model,
+    sizes: Sizes,
     steps: Timeline,
     nodes: Nodes,
     tops: Ints,
+    shortfalls: _Shortfalls,
+    work: _Work,
     spans: NDArray[np.int32],
+    limits: Ints,
     in_doubt: NDArray[np.bool_],
-) -> Ints:
-    """Carries `values` back, fills `spans` and `in_doubt`, and returns the limits of the bands."""
-    counts, width = values.shape
-    course, after, cost_rates = np.empty((3, width)), np.empty((3, width)), np.empty((3, width))
-    shortfalls, rates = np.empty((3, counts, width + model.lowest)), np.empty(3)
-    targets = np.empty((3, ACTIONS, width), dtype=np.int64)
-    limits, used = np.empty((0, 3), dtype=np.int64), 0
-    lots, last = (model.least, model.pack), len(tops) - 1
+) -> int:
+    """Carries `values` back, and fills `spans`, `limits` and `in_doubt`.
 
-    for step in range(last, -1, -1):
-        top, length = tops[step], steps.ends[step] - steps.starts[step]
-        allows, clears = steps.allows[step], steps.clears[step]
-        # A decision at time 0 is taken for certain, so it must be the best one at 0 itself.
-        recorded = START if steps.starts[step] <= 0 else MIDDLE
-        for node in range(3):
-            _fill_shortfalls(shortfalls[node], top, nodes[step, node], model, after[0])
+    Returns the rows of `limits` that it used, or −1 if there were too few.
+    """
+    values, positions = borrowed(values), borrowed(positions)
+    spans, limits, nodes = borrowed(spans), borrowed(limits), borrowed(nodes)
+    sizes = Sizes(borrowed(sizes.units), borrowed(sizes.chances), sizes.ratio, sizes.mean)
+    course, after = borrowed(work.course), borrowed(work.after)
+    cost_rates, targets = borrowed(work.cost_rates), borrowed(work.targets)
+    tables, reaches, customers, scratch = shortfalls
+    shortfalls = _Shortfalls(
+        borrowed(tables), borrowed(reaches), borrowed(customers), borrowed(scratch)
+    )
+
+    used = 0
+    for k in range(len(tops) - 1, -1, -1):
+        step, here, top = _step_at(steps, k), nodes[k], tops[k]
+        _fill_shortfalls(shortfalls, k, top, here, model, sizes)
+        for node in range(3):  # The highest count stands in for its own successor.
+            _copy(course[node], values[top])
 
         for n in range(top, -1, -1):  # `course` holds V for the count n + 1.
             level = 1 + model.variance * n
-            for node in range(3):
-                weight, rates[node] = nodes[step, node].stock_weight, level * nodes[step, node].rate
-                holding, backorder = weight * model.holding, weight * model.backorder
-                cost_rate(cost_rates[node], shortfalls[node, n], holding, backorder)
-            repeats = 1
-            if n == top:
-                repeats = _repeats(length * max(rates[START], rates[END]))
-                for node in range(3):
-                    _copy(course[node], values[n])
+            rates = (level * here[START].rate, level * here[MIDDLE].rate, level * here[END].rate)
+            _fill_cost_rates(cost_rates, positions, shortfalls, k, n, here, model)
 
+            repeats = _repeats(step.length, rates) if n == top else 1
+            change = 0.0
             for repeat in range(repeats):
-                after_customer(after, course, model.sizes, model.repair_share)
+                after_customer(after, course, sizes, model.repair_share)
                 _copy(course[END], values[n])
                 if n == top and repeat == 0:
-                    guess_course(course, cost_rates, after, rates[END], length)
+                    guess_course(course, cost_rates, after, rates[END], step.length)
                 else:
-                    wait(course, cost_rates, after, rates, length)
-                for node in (START, MIDDLE):
-                    decided = course[node]
-                    if not model.takes_options:  # Decide on a copy.
-                        decided = after[node]
-                        _copy(decided, course[node])
-                    is_sure = _decide(
-                        decided, targets[node], nodes[step, node], allows, clears, level, model
-                    )
-                    if node == recorded and repeat == repeats - 1:
-                        in_doubt[step, n] = not is_sure
+                    wait(course, cost_rates, after, rates, step.length)
+                in_doubt[k, n] = not _decide(course, after, targets, step, here, level, model)
+                if n == top:
+                    before, change = change, _total_change(course)
+                    if repeat >= 2 and abs(change - before) <= _STILL * abs(change):
+                        break
             _copy(values[n], course[START])
 
-            limits = with_room(limits, used + ACTIONS * width)
-            first = -model.lowest if clears else 0
-            for action in (ORDER, SWITCH, DISPOSE):
-                if allows[action]:
-                    chosen = targets[recorded, action, first:]
-                    written = record(limits, used, chosen, model.lowest + first, action, lots)
-                    span, later = spans[step, n, action], spans[min(step + 1, last), n, action]
-                    used = note_span(span, later, limits, used, written)
-    return limits[:used]
+            if used + ACTIONS * len(positions) > len(limits):
+                return -1
+            used = _record(spans, limits, used, targets[step.recorded], k, n, step, model)
+    return used
+
+
+@inner_kernel
+def _step_at(steps: Timeline, k: int) -> _Step:
+    # A decision at time 0 is taken for certain, so it must be the best one at 0 itself.
+    recorded = START if steps.starts[k] <= 0 else MIDDLE
+    return _Step(
+        steps.ends[k] - steps.starts[k],
+        recorded,
+        steps.clears[k],
+        steps.allows[k, ORDER],
+        steps.allows[k, SWITCH],
+        steps.allows[k, DISPOSE],
+    )
+
+
+@inner_kernel
+def _slot(k: int, node: int) -> int:
+    """A step's end shares its slot with the next step's start, whose tables it can mostly keep."""
+    return node if k % 2 else END - node
+
+
+@inner_kernel
+def _fill_shortfalls(
+    shortfalls: _Shortfalls, k: int, top: int, here: Nodes, model: _Model, sizes: Sizes
+) -> None:
+    """For each node and each count up to `top`, the shortfalls of the demand within a lead time."""
+    table, scratch = shortfalls.scratch[0], shortfalls.scratch[1]
+    for node in range(3):
+        slot, customers = _slot(k, node), here[node].lead_customers
+        if abs(customers - shortfalls.customers[slot]) <= _SAME * customers:
+            continue
+        shortfalls.customers[slot], odds = customers, customers * model.variance
+        reach = first_shortfalls(table, scratch, sizes, customers, odds)
+        for n in range(top + 1):
+            if n:
+                reach = next_shortfalls(table, scratch, reach, sizes, odds)
+            shortfalls.reaches[slot, n] = reach
+            for x in range(reach):
+                shortfalls.tables[slot, n, x] = table[x]
+
+
+@inner_kernel
+def _fill_cost_rates(
+    cost_rates: Floats,
+    positions: Floats,
+    shortfalls: _Shortfalls,
+    k: int,
+    n: int,
+    here: Nodes,
+    model: _Model,
+) -> None:
+    for node in range(3):
+        slot, weight = _slot(k, node), here[node].stock_weight
+        table = shortfalls.tables[slot, n, : shortfalls.reaches[slot, n]]
+        holding, backorder = weight * model.holding, weight * model.backorder
+        cost_rate(cost_rates[node], positions, table, holding, backorder)
 
 
 @inner_kernel
 def _decide(
-    values: Floats,
+    course: Floats,
+    scratch: Floats,
     targets: Ints,
-    node: Node,
-    allows: NDArray[np.bool_],
-    clears: bool,
+    step: _Step,
+    here: Nodes,
     level: float,
     model: _Model,
 ) -> bool:
-    """Apply each allowed option to V. Returns whether the highest position is high enough.
-
-    Going backward, the options come in the reverse of the order in which they are taken.
-    """
-    zero, is_sure = -model.lowest, True
-    tie = _TIE * max(abs(values[zero]), abs(values[-1]))
-    first = zero if clears else 0  # Once nobody waits, no decision is taken on a backlog.
-    open_values = values[first:]
-    if allows[DISPOSE]:
-        best_disposal(open_values, targets[DISPOSE, first:], node, tie)
-    if allows[SWITCH]:
-        best_switch(open_values, targets[SWITCH, first:], node, level, tie)
-    if allows[ORDER]:
-        is_sure = best_order(
-            open_values, targets[ORDER, first:], node, model.least, model.pack, tie
-        )
-    if clears:
-        clear_backlog(values, node, zero)
+    """Decide at the step's start and middle. Returns whether the highest position is high enough."""
+    is_sure = True
+    decided = course if model.takes_options else scratch
+    for node in range(END):
+        if not model.takes_options:
+            _copy(decided[node], course[node])
+        is_enough = _take_options(decided[node], targets[node], step, here[node], level, model)
+        is_sure &= is_enough or node != step.recorded
     return is_sure
 
 
 @inner_kernel
-def _fill_shortfalls(tables: Floats, top: int, node: Node, model: _Model, scratch: Floats) -> None:
-    """For each count up to `top`, E(D − x)⁺ for the demand D within a lead time."""
-    odds = node.lead_customers * model.variance
-    reach = first_shortfalls(tables[0], scratch, model.sizes, node.lead_customers, odds)
-    for n in range(1, top + 1):
-        _copy(tables[n], tables[n - 1])
-        reach = next_shortfalls(tables[n], scratch, reach, model.sizes, odds)
+def _take_options(
+    values: Floats, targets: Ints, step: _Step, node: Node, level: float, model: _Model
+) -> bool:
+    """Going backward, the options come in the reverse of the order in which they are taken."""
+    zero, is_enough = -model.lowest, True
+    tie = _TIE * max(abs(values[zero]), abs(values[-1]))
+    first = zero if step.clears else 0  # Once nobody waits, no decision is taken on a backlog.
+    open_values = values[first:]
+    if step.may_dispose:
+        best_disposal(open_values, targets[DISPOSE, first:], node, tie)
+    if step.may_switch:
+        best_switch(open_values, targets[SWITCH, first:], node, level, tie)
+    if step.may_order:
+        is_enough = best_order(
+            open_values, targets[ORDER, first:], node, model.least, model.pack, tie
+        )
+    if step.clears:
+        clear_backlog(values, node, zero)
+    return is_enough
 
 
 @inner_kernel
-def _repeats(customers: float) -> int:
+def _record(
+    spans: NDArray[np.int32],
+    limits: Ints,
+    used: int,
+    targets: Ints,
+    k: int,
+    n: int,
+    step: _Step,
+    model: _Model,
+) -> int:
+    """Keep the decisions of step k and count n as bands. Returns the rows of `limits` in use."""
+    first, later = -model.lowest if step.clears else 0, min(k + 1, len(spans) - 1)
+    lowest, lots = model.lowest + first, (model.least, model.pack)
+    allowed = (step.may_order, False, step.may_switch, step.may_dispose)
+    for action in range(ACTIONS):
+        if allowed[action]:
+            written = record(limits, used, targets[action, first:], lowest, action, lots)
+            used = note_span(spans[k, n, action], spans[later, n, action], limits, used, written)
+    return used
+
+
+@inner_kernel
+def _total_change(course: Floats) -> float:
+    change = 0.0
+    for i in range(course.shape[1]):
+        change += course[START, i] - course[END, i]
+    return change
+
+
+@inner_kernel
+def _repeats(length: float, rates: Triple) -> int:
     """A first guess, then repeats that each leave z / (z + 3) of its error, for z customers."""
+    customers = length * max(rates[START], rates[END])
     if customers == 0:
-        return 2
+        return 2 if length else 1
     left = customers / (customers + 3)
     return 1 + max(math.ceil(math.log(_SETTLED / (1 + customers)) / math.log(left)), 2)
 

@@ -15,22 +15,28 @@ A *course* holds a function of the position at a step's three nodes: its start, 
 
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel
+from fpopt._support.loops import indices
 
 START, MIDDLE, END = range(3)
+Triple = tuple[float, float, float]  # A number for each node
 
 
 @inner_kernel
-def cost_rate(rates: Floats, shortfalls: Floats, holding: float, backorder: float) -> None:
+def cost_rate(
+    rates: Floats, positions: Floats, shortfalls: Floats, holding: float, backorder: float
+) -> None:
     """G(x) = E[h (x − D)⁺ + b (D − x)⁺], for the demand D within a lead time.
 
-    `shortfalls` holds E(D − x)⁺ for the positions from 0 up. `rates` starts lower, below 0.
+    `shortfalls` holds E(D − x)⁺ from x = 0 up to where it vanishes. `positions` starts below 0.
     """
-    mean, depth = shortfalls[0], len(rates) - len(shortfalls)
-    backlogged, stocked = rates[:depth], rates[depth:]
-    for i in range(depth):
-        backlogged[i] = backorder * (mean + depth - i)
-    for x in range(len(stocked)):
-        stocked[x] = holding * (x - mean + shortfalls[x]) + backorder * shortfalls[x]
+    mean, zero = shortfalls[0], int(-positions[0])
+    for i in range(zero):
+        rates[i] = backorder * (mean - positions[i])
+    at_risk, stocks = rates[zero:], positions[zero:]
+    for x in range(len(shortfalls)):
+        at_risk[x] = holding * (stocks[x] - mean + shortfalls[x]) + backorder * shortfalls[x]
+    for i in indices(zero + len(shortfalls), len(rates)):
+        rates[i] = holding * (positions[i] - mean)
 
 
 @inner_kernel
@@ -38,6 +44,8 @@ def after_customer(after: Floats, course: Floats, sizes: Sizes, repair_share: fl
     """E V(x − J) at each node. Below the lowest position, V goes on as a straight line."""
     if sizes.ratio:
         _after_geometric_size(after, course, sizes)
+    elif sizes.units[-1] == 1:
+        _after_single_unit(after, course)
     else:
         for node in range(3):
             _after_listed_size(after[node], course[node], sizes)
@@ -45,6 +53,14 @@ def after_customer(after: Floats, course: Floats, sizes: Sizes, repair_share: fl
         for node in range(3):
             for i in range(after.shape[1]):
                 after[node, i] += repair_share * (course[node, i] - after[node, i])
+
+
+@inner_kernel
+def _after_single_unit(after: Floats, course: Floats) -> None:
+    for node in range(3):
+        after[node, 0] = 2 * course[node, 0] - course[node, 1]
+        for i in range(course.shape[1] - 1):
+            after[node, i + 1] = course[node, i]
 
 
 @inner_kernel
@@ -77,7 +93,7 @@ def _after_listed_size(after: Floats, values: Floats, sizes: Sizes) -> None:
 
 
 @inner_kernel
-def wait(course: Floats, cost_rates: Floats, after: Floats, rates: Floats, length: float) -> None:
+def wait(course: Floats, cost_rates: Floats, after: Floats, rates: Triple, length: float) -> None:
     """From the values at the step's end, find those of waiting at its middle and its start.
 
     With the slope f = G + μ (after − V), the Hermite–Simpson rule for a step of length Δ is
@@ -89,7 +105,7 @@ def wait(course: Floats, cost_rates: Floats, after: Floats, rates: Floats, lengt
     stable however many customers a step expects.
     """
     start, middle, end = course[START], course[MIDDLE], course[END]
-    rate_start, rate_middle, rate_end = rates[START], rates[MIDDLE], rates[END]
+    rate_start, rate_middle, rate_end = rates
     sixth, eighth = length / 6, length / 8
     # The second equation reads V_middle = offset + share · V_start. Put that into the first.
     share = 0.5 + eighth * rate_start

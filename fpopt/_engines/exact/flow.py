@@ -18,12 +18,15 @@ import numpy as np
 
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel
+from fpopt._support.loops import indices
 
 SHARES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])  # Where in a step its nodes lie
 WEIGHTS = np.array([5, 8, 5]) / 18
 # _INTEGRALS[j, k] is the weight of the slope at node k in the change from the start to node j.
 _POWERS = np.vander(SHARES, 3, increasing=True)
 _INTEGRALS = (_POWERS * SHARES[:, None] / [1, 2, 3]) @ np.linalg.inv(_POWERS)
+_LEAST_TERMS = 6  # Of a Poisson series: however short the step, these keep the rule's order.
+_LAST_TERM = 1e-9
 
 
 @inner_kernel
@@ -48,6 +51,8 @@ def take_customer(
         before, after = chances[layer, floor:high], arriving[layer, floor:high]
         if sizes.ratio:
             reached, depth = _take_geometric_size(after, before, low - floor, sizes, negligible)
+        elif sizes.units[-1] == 1:
+            reached, depth = _take_single_unit(after, before, low - floor)
         else:
             reached, depth = _take_listed_size(after, before, low - floor, sizes)
         if depth:
@@ -78,6 +83,16 @@ def _take_geometric_size(
 
 
 @inner_kernel
+def _take_single_unit(after: Floats, before: Floats, low: int) -> tuple[int, float]:
+    """As `_take_geometric_size`."""
+    reached, sources = max(low - 1, 0), before[1:]
+    for i in indices(reached, len(sources)):
+        after[i] = sources[i]
+    after[0] += before[0]
+    return reached, before[0]
+
+
+@inner_kernel
 def _take_listed_size(after: Floats, before: Floats, low: int, sizes: Sizes) -> tuple[int, float]:
     """As `_take_geometric_size`."""
     depth = 0.0
@@ -103,6 +118,7 @@ def fill_mixture(mixture: Floats, inflows: Floats, outflows: Floats, matrix: Flo
         (I + A · outflows)⁻¹ (P at the start + A · inflows · arriving).
 
     Row j of `mixture` gets the weights, in node j, of the three `arriving` and of the start.
+    Row 3 gets their weights in the step's end.
     """
     for j in range(3):
         for k in range(3):
@@ -120,42 +136,69 @@ def fill_mixture(mixture: Floats, inflows: Floats, outflows: Floats, matrix: Flo
                 for k in range(4):
                     matrix[j, k] -= factor * matrix[pivot, k]
                     mixture[j, k] -= factor * mixture[pivot, k]
+    for k in range(4):
+        mixture[3, k] = WEIGHTS[k] * inflows[k] if k < 3 else 1.0
+        for j in range(3):
+            mixture[3, k] -= WEIGHTS[j] * outflows[j] * mixture[j, k]
 
 
 @inner_kernel
 def wait(
-    course: Floats, start: Floats, arriving: Floats, window: tuple[int, int], mixture: Floats
+    chances: Floats, course: Floats, arriving: Floats, window: tuple[int, int], mixture: Floats
 ) -> None:
-    """Fill `course` with the chances at the step's nodes, given those at its start."""
-    low, high = window
-    for layer in range(len(start)):
-        before, first = start[layer, low:high], arriving[0, layer, low:high]
-        second, third = arriving[1, layer, low:high], arriving[2, layer, low:high]
-        for node in range(3):
-            chances = course[node, layer, low:high]
-            a, b, c, stays = mixture[node, 0], mixture[node, 1], mixture[node, 2], mixture[node, 3]
-            for i in range(len(chances)):
-                chances[i] = stays * before[i] + a * first[i] + b * second[i] + c * third[i]
+    """Carry `chances` from the step's start to its end, and fill `course`. Empties `arriving`."""
+    to_first, to_second = _row(mixture, 0), _row(mixture, 1)
+    to_third, to_end = _row(mixture, 2), _row(mixture, 3)
+    for layer in range(len(chances)):
+        for i in indices(*window):
+            came = arriving[0, layer, i], arriving[1, layer, i], arriving[2, layer, i]
+            start = chances[layer, i]
+            course[0, layer, i] = _mixed(to_first, came, start)
+            course[1, layer, i] = _mixed(to_second, came, start)
+            course[2, layer, i] = _mixed(to_third, came, start)
+            chances[layer, i] = _mixed(to_end, came, start)
+            arriving[0, layer, i] = arriving[1, layer, i] = arriving[2, layer, i] = 0.0
 
 
 @inner_kernel
-def finish_step(
-    start: Floats,
-    course: Floats,
-    arriving: Floats,
-    window: tuple[int, int],
-    inflows: Floats,
-    outflows: Floats,
-) -> None:
-    """Turn the chances at the step's start into those at its end."""
-    low, high = window
-    for layer in range(len(start)):
-        chances = start[layer, low:high]
-        for node in range(3):
-            gained, lost = arriving[node, layer, low:high], course[node, layer, low:high]
-            gain, loss = WEIGHTS[node] * inflows[node], WEIGHTS[node] * outflows[node]
-            for i in range(len(chances)):
-                chances[i] += gain * gained[i] - loss * lost[i]
+def _row(mixture: Floats, j: int) -> tuple[float, ...]:
+    return mixture[j, 0], mixture[j, 1], mixture[j, 2], mixture[j, 3]
+
+
+@inner_kernel
+def _mixed(weights: tuple[float, ...], came: tuple[float, ...], start: float) -> float:
+    return weights[0] * came[0] + weights[1] * came[1] + weights[2] * came[2] + weights[3] * start
+
+
+@inner_kernel
+def fill_poisson(poisson: Floats, outflows: Floats) -> int:
+    """poisson[k, node] gets the chance of k customers by that node. Returns how many k matter."""
+    terms = 0
+    for node in range(2, -1, -1):  # The last node needs the most.
+        mean = 0.0
+        for k in range(3):
+            mean += _INTEGRALS[node, k] * outflows[k]
+        term, total = 1.0, 0.0
+        for k in range(len(poisson)):
+            if k >= max(terms, _LEAST_TERMS) and (node < 2 or term < _LAST_TERM):
+                break
+            poisson[k, node], total, terms = term, total + term, max(terms, k + 1)
+            term *= mean / (k + 1)
+        for k in range(terms):
+            poisson[k, node] /= total
+    return terms
+
+
+@inner_kernel
+def add_term(course: Floats, term: Floats, window: tuple[int, int], weights: Floats) -> None:
+    """Add `term` to each node of the course, with that node's weight."""
+    first, second, third = weights[0], weights[1], weights[2]
+    for layer in range(len(term)):
+        for i in indices(*window):
+            chance = term[layer, i]
+            course[0, layer, i] += first * chance
+            course[1, layer, i] += second * chance
+            course[2, layer, i] += third * chance
 
 
 @inner_kernel
@@ -168,10 +211,10 @@ def trim(
         low += 1
     while low < high and _largest_chance(start, course, high - 1) < negligible:
         high -= 1
-    for dropped in ((window[0], low), (high, window[1])):
-        empty(start, dropped)
-        for node in range(3):
-            empty(course[node], dropped)
+    for i in range(window[0], low):
+        _drop(start, course, i)
+    for i in range(high, window[1]):
+        _drop(start, course, i)
     return low, high
 
 
@@ -186,9 +229,16 @@ def _largest_chance(start: Floats, course: Floats, i: int) -> float:
 
 
 @inner_kernel
+def _drop(start: Floats, course: Floats, i: int) -> None:
+    for layer in range(len(start)):
+        start[layer, i] = course[0, layer, i] = course[1, layer, i] = course[2, layer, i] = 0.0
+
+
+@inner_kernel
 def empty(chances: Floats, window: tuple[int, int]) -> None:
     for layer in range(len(chances)):
-        chances[layer, window[0] : window[1]] = 0.0
+        for i in indices(*window):
+            chances[layer, i] = 0.0
 
 
 @inner_kernel

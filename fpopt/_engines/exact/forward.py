@@ -3,22 +3,23 @@
 In each step, every count of customers first takes the decisions that the step begins with
 (`actions.py`). Its chances then flow through the step (`flow.py`), fed by the count below, so the
 counts go from the lowest up. Where nothing depends on the count there is only one, which feeds
-itself, and its step is repeated until it settles.
+itself; its course is a Poisson series, with a term for each number of customers within the step.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fpopt._engines.breakdown import BACKORDER, HOLDING, TALLIES, UNFILLED
 from fpopt._engines.exact.actions import OPEN, Rules, Situation, act
 from fpopt._engines.exact.flow import (
     SHARES,
     WEIGHTS,
+    add_term,
     empty,
     fill_mixture,
-    finish_step,
+    fill_poisson,
     joined,
     take_customer,
     trim,
@@ -32,8 +33,9 @@ from fpopt._model.customers import Customers
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
+from fpopt._support.loops import borrowed, indices
 
-_SETTLED = 1e-9  # The share of a step's change that its repeats may miss
+_MOST_TERMS = 64  # Of a Poisson series. That is enough for steps many times as long as the grid's.
 _RARE = 1e-9
 _AT_START = 3  # After the three nodes of a step come the prices at its start.
 
@@ -76,11 +78,29 @@ class Reach(NamedTuple):
 class _Model(NamedTuple):
     holding: float
     backorder: float
-    sizes: Sizes
     repair_share: float
     last_delivery: float
     negligible: float
-    top_stock: int  # From here up, no demand within a lead time goes unfilled.
+
+
+class _Work(NamedTuple):
+    """Room for one count's step. See `flow.py` for the first six, and `act` for `cell`."""
+
+    course: Floats
+    arriving: Floats
+    flows: Floats
+    mixture: Floats
+    matrix: Floats
+    poisson: Floats
+    cell: Ints
+
+
+class _Shortfalls(NamedTuple):
+    """For each node, E(D − x)⁺ for the demand D within a lead time, and that table's reach."""
+
+    tables: Floats
+    reaches: Ints
+    unfilled: Floats
 
 
 def sweep_forward(
@@ -96,11 +116,9 @@ def sweep_forward(
     model = _Model(
         problem.holding_cost,
         problem.backorder_cost,
-        customers.sizes,
         customers.repair_share,
         terms.last_delivery,
         reach.negligible,
-        min(max(reach.highest, 0), customers.ceiling),
     )
     can_close = bands.uses(STOP) or bool((steps.starts[steps.clears] >= terms.last_delivery).any())
     counts, width = int(reach.tops[-1]) + 1, reach.highest - reach.lowest + 1
@@ -110,8 +128,14 @@ def sweep_forward(
     chances[: len(given), OPEN, first : first + given.shape[1]] = given
     windows[: len(given)] = first, first + given.shape[1]
 
-    tally = np.zeros(TALLIES)
-    deepest = _sweep(chances, windows, schedule, nodes, reach.tops, rules, model, tally)
+    course, arriving = np.zeros((2, 3, *chances.shape[1:]))
+    small = (np.empty(shape) for shape in ((2, 3), (4, 4), (3, 4), (_MOST_TERMS, 3)))
+    work = _Work(course, arriving, *small, np.empty((ACTIONS, 2), dtype=np.int64))
+    stocks = min(max(reach.highest, 0), customers.ceiling) + 1  # Above these, nothing falls short.
+    shortfalls = _Shortfalls(np.empty((3, stocks)), np.empty(3, dtype=np.int64), np.empty(stocks))
+    positions, tally = np.arange(reach.lowest, reach.highest + 1.0), np.zeros(TALLIES)
+    setting = (positions, schedule, nodes, reach.tops, rules, model, customers.sizes)
+    deepest = _sweep(chances, windows, *setting, shortfalls, work, tally)
 
     held = np.flatnonzero(windows[:, 0] < windows[:, 1])
     if not len(held):  # Every path has switched.
@@ -125,91 +149,84 @@ def sweep_forward(
 def _sweep(
     chances: Floats,
     windows: Ints,
+    positions: Floats,
     schedule: Schedule,
     nodes: Nodes,
     tops: Ints,
     rules: Rules,
     model: _Model,
+    sizes: Sizes,
+    shortfalls: _Shortfalls,
+    work: _Work,
     tally: Floats,
 ) -> int:
     """chances[n] is 0 outside windows[n]. Returns the index of the deepest position."""
-    counts, layers, width = chances.shape
-    steps, limits = schedule.steps, schedule.bands.limits
-    course, arriving = np.zeros((3, layers, width)), np.zeros((3, layers, width))
-    inflows, outflows = np.empty(3), np.empty(3)
-    mixture, scratch = np.empty((3, 4)), np.empty((3, 4))
-    shortfalls, unfilled = np.empty((3, model.top_stock + 1)), np.empty(model.top_stock + 1)
-    reaches, cell = np.empty(3, dtype=np.int64), np.empty((ACTIONS, 2), dtype=np.int64)
-    deepest = width
+    chances, positions, tally = borrowed(chances), borrowed(positions), borrowed(tally)
+    steps, nodes, allows = schedule.steps, borrowed(nodes), borrowed(schedule.steps.allows)
+    spans, limits = borrowed(schedule.bands.spans), borrowed(schedule.bands.limits)
+    sizes = Sizes(borrowed(sizes.units), borrowed(sizes.chances), sizes.ratio, sizes.mean)
+    tables, reaches, unfilled = shortfalls
+    shortfalls = _Shortfalls(borrowed(tables), borrowed(reaches), borrowed(unfilled))
+    course, arriving, cell = borrowed(work.course), borrowed(work.arriving), borrowed(work.cell)
+    inflows, outflows = borrowed(work.flows)[0], borrowed(work.flows)[1]
+    mixture, matrix, poisson = borrowed(work.mixture), borrowed(work.matrix), borrowed(work.poisson)
+    deepest = len(positions)
 
-    for step in range(len(tops)):
-        length, here = steps.ends[step] - steps.starts[step], nodes[step]
-        runs_out = steps.starts[step] >= model.last_delivery
-        for node in range(3):
-            base = here[node].lead_customers
-            reaches[node] = first_shortfalls(
-                shortfalls[node], unfilled, model.sizes, base, base * rules.variance
-            )
+    for k in range(len(tops)):
+        length, here = steps.ends[k] - steps.starts[k], nodes[k]
+        runs_out = steps.starts[k] >= model.last_delivery
+        _first_shortfalls(shortfalls, here, rules, sizes)
         window = (0, 0)  # That of `course`, which holds the count n − 1
 
-        for n in range(tops[step] + 1):
-            _fill_cell(cell, schedule, step, n)
-            situation = Situation(steps.clears[step], runs_out, 1 + rules.variance * n)
+        for n in range(tops[k] + 1):
+            _fill_cell(cell, spans, allows, k, schedule.rows[k], n)
+            situation = Situation(steps.clears[k], runs_out, 1 + rules.variance * n)
             start, own = chances[n], (windows[n, 0], windows[n, 1])
             own = act(start, own, cell, limits, situation, rules, here[_AT_START], 1.0, tally)
 
             for node in range(3):
                 outflows[node] = length * here[node].rate * situation.level
                 inflows[node] = length * here[node].rate * (situation.level - rules.variance)
-            fill_mixture(mixture, inflows, outflows, scratch)
-            repeats = 1
-            if counts == 1:  # A first guess: the chances stand still.
-                window, repeats = own, _repeats(outflows[1])
-                _repeat_start(course, start, own)
-
-            for repeat in range(repeats):
-                is_last = repeat == repeats - 1
-                floor = _floor(window, cell, limits, situation.clears, layers, rules)
-                reached = joined(own, window)
-                for node in range(3 if window[0] < window[1] else 0):
-                    came = arriving[node]
-                    high = max(window[1], floor + 2)
-                    low = take_customer(
-                        came,
-                        course[node],
-                        (window[0], high),
-                        floor,
-                        model.sizes,
-                        model.repair_share,
-                        model.negligible,
-                    )
-                    weight = WEIGHTS[node] * inflows[node] * is_last
-                    moved = act(
-                        came, (low, high), cell, limits, situation, rules, here[node], weight, tally
-                    )
-                    reached = joined(reached, moved)
-                window = reached
-                wait(course, start, arriving, window, mixture)
-                if is_last:
-                    finish_step(start, course, arriving, window, inflows, outflows)
-                for node in range(3):
-                    empty(arriving[node], window)
-
-            window = trim(start, course, window, model.negligible)
-            windows[n, 0], windows[n, 1] = window
-            for node in range(3):
-                reaches[node] = _tally_stock(
-                    course[node],
-                    window,
-                    (shortfalls[node], unfilled, reaches[node]),
-                    here[node],
-                    length * WEIGHTS[node],
-                    situation.level,
-                    rules,
-                    model,
+            setting = (situation, rules, model)
+            if len(chances) == 1:
+                terms = fill_poisson(poisson, outflows)
+                window = _poisson_course(
+                    course,
+                    arriving,
+                    start,
+                    own,
+                    poisson[:terms],
+                    cell,
+                    limits,
+                    setting,
+                    sizes,
+                    here[0],
                     tally,
                 )
-            if steps.allows[step, ORDER]:
+
+            reached = own
+            for node in range(3):
+                weight = WEIGHTS[node] * inflows[node]
+                moved = _serve_customer(
+                    arriving[node],
+                    course[node],
+                    window,
+                    cell,
+                    limits,
+                    setting,
+                    sizes,
+                    here[node],
+                    weight,
+                    tally,
+                )
+                reached = joined(reached, moved)
+            fill_mixture(mixture, inflows, outflows, matrix)
+            wait(start, course, arriving, reached, mixture)
+
+            window = trim(start, course, reached, model.negligible)
+            windows[n, 0], windows[n, 1] = window
+            _tally_stock(course, window, positions, shortfalls, here, length, setting, sizes, tally)
+            if allows[k, ORDER]:
                 deepest = _deepest(start, window[0], deepest)
         for node in range(3):
             empty(course[node], window)
@@ -217,34 +234,80 @@ def _sweep(
 
 
 @inner_kernel
-def _fill_cell(cell: Ints, schedule: Schedule, step: int, n: int) -> None:
-    """The span of each action's bands; an empty one where the step does not allow the action."""
-    spans, row = schedule.bands.spans, schedule.rows[step]
+def _first_shortfalls(shortfalls: _Shortfalls, here: Nodes, rules: Rules, sizes: Sizes) -> None:
+    for node in range(3):
+        base, table = here[node].lead_customers, shortfalls.tables[node]
+        odds = base * rules.variance
+        shortfalls.reaches[node] = first_shortfalls(table, shortfalls.unfilled, sizes, base, odds)
+
+
+@inner_kernel
+def _fill_cell(
+    cell: Ints, spans: NDArray[np.int32], allows: NDArray[np.bool_], k: int, row: int, n: int
+) -> None:
+    """The span of each action's bands; an empty one where step k does not allow the action."""
     count = min(n, spans.shape[1] - 1)
     for action in range(ACTIONS):
         for side in range(2):
-            cell[action, side] = (
-                spans[row, count, action, side] * schedule.steps.allows[step, action]
-            )
+            cell[action, side] = spans[row, count, action, side] * allows[k, action]
 
 
 @inner_kernel
-def _repeats(customers: float) -> int:
-    """In a step that expects z customers, each repeat leaves about z / (z + 4) of the error.
+def _serve_customer(
+    served: Floats,
+    chances: Floats,
+    window: tuple[int, int],
+    cell: Ints,
+    limits: Ints,
+    setting: tuple[Situation, Rules, _Model],
+    sizes: Sizes,
+    node: Node,
+    weight: float,
+    tally: Floats,
+) -> tuple[int, int]:
+    """Fill `served` with the chances after a customer and the decisions that follow.
 
-    Each also follows one more customer within the step, and six keep the rule's order.
+    Tallies `weight` times their cost, and returns the window.
     """
-    if customers == 0:
-        return 1
-    return max(math.ceil(math.log(_SETTLED) / math.log(customers / (customers + 4))), 6)
+    situation, rules, model = setting
+    if window[0] < window[1]:
+        floor = _floor(window, cell, limits, situation.clears, len(chances), rules)
+        window = (window[0], max(window[1], floor + 2))
+        low = take_customer(
+            served, chances, window, floor, sizes, model.repair_share, model.negligible
+        )
+        window = act(served, (low, window[1]), cell, limits, situation, rules, node, weight, tally)
+    return window
 
 
 @inner_kernel
-def _repeat_start(course: Floats, start: Floats, window: tuple[int, int]) -> None:
-    for node in range(3):
-        for layer in range(len(start)):
-            for i in range(window[0], window[1]):
-                course[node, layer, i] = start[layer, i]
+def _poisson_course(
+    course: Floats,
+    terms: Floats,
+    start: Floats,
+    window: tuple[int, int],
+    poisson: Floats,
+    cell: Ints,
+    limits: Ints,
+    setting: tuple[Situation, Rules, _Model],
+    sizes: Sizes,
+    node: Node,
+    tally: Floats,
+) -> tuple[int, int]:
+    """The course of the only count: Σ P(k customers by the node) × the start after k customers.
+
+    `terms` is scratch, and is left empty. Returns the course's window.
+    """
+    add_term(course, start, window, poisson[0])
+    for k in range(1, len(poisson)):
+        before, after = start if k == 1 else terms[(k - 1) % 2], terms[k % 2]
+        window = _serve_customer(
+            after, before, window, cell, limits, setting, sizes, node, 0.0, tally
+        )
+        add_term(course, after, window, poisson[k])
+        empty(terms[(k - 1) % 2], window)
+    empty(terms[(len(poisson) - 1) % 2], window)
+    return window
 
 
 @inner_kernel
@@ -265,46 +328,62 @@ def _floor(
 
 @inner_kernel
 def _tally_stock(
-    chances: Floats,
+    course: Floats,
     window: tuple[int, int],
-    tables: tuple[Floats, Floats, int],
-    node: Node,
-    duration: float,
-    level: float,
-    rules: Rules,
-    model: _Model,
+    positions: Floats,
+    shortfalls: _Shortfalls,
+    here: Nodes,
+    length: float,
+    setting: tuple[Situation, Rules, _Model],
+    sizes: Sizes,
     tally: Floats,
-) -> int:
-    """Tally the stock, backlog and unfilled demand that these chances lead to a lead time later.
+) -> None:
+    """Tally the stock, backlog and unfilled demand that the course leads to a lead time later.
 
-    `tables` holds this count's shortfalls, scratch, and the shortfalls' reach. They become the next
-    count's, whose reach is returned.
+    On the way, this count's shortfalls become the next count's.
     """
-    shortfalls, unfilled, reach = tables
-    (low, high), zero, mean = window, -rules.lowest, shortfalls[0]
-    first_stock = max(low, zero + 1)
-    on_hand = backlog = missed = 0.0
+    situation, rules, model = setting
+    (low, high), zero = window, -rules.lowest
+    stocked = (max(low, zero + 1), high)
+    for node in range(3):
+        chances, table, reach = course[node], shortfalls.tables[node], shortfalls.reaches[node]
+        out, out_at = _moments(chances, (low, min(high, zero + 1)), positions)
+        held, held_at = _moments(chances, stocked, positions)
+        short = _expected(chances, stocked, table, reach, zero)
+        on_hand, backlog = held_at - held * table[0] + short, out * table[0] - out_at + short
+        # Given that a customer comes, the level of demand is that after one more.
+        odds = here[node].lead_customers * rules.variance
+        reach = next_shortfalls(table, shortfalls.unfilled, reach, sizes, odds)
+        shortfalls.reaches[node] = reach
+        missed = out * sizes.mean + _expected(chances, stocked, shortfalls.unfilled, reach, zero)
+
+        duration = length * WEIGHTS[node]
+        tally[HOLDING] += duration * here[node].stock_weight * model.holding * on_hand
+        tally[BACKORDER] += duration * here[node].stock_weight * model.backorder * backlog
+        tally[UNFILLED] += duration * here[node].lead_rate * situation.level * missed
+
+
+@inner_kernel
+def _moments(chances: Floats, window: tuple[int, int], positions: Floats) -> tuple[float, float]:
+    """The window's chance, and its chances times their positions."""
+    chance = position = 0.0
     for layer in range(len(chances)):
-        for i in range(low, min(high, first_stock)):
-            backlog += chances[layer, i] * (mean + zero - i)
-            missed += chances[layer, i] * model.sizes.mean
-        stocked, short = chances[layer, first_stock:high], shortfalls[first_stock - zero : reach]
-        for i in range(len(stocked)):
-            on_hand += stocked[i] * (first_stock - zero + i - mean)
-        for i in range(min(len(stocked), len(short))):
-            on_hand += stocked[i] * short[i]
-            backlog += stocked[i] * short[i]
-    # Given that a customer comes, the level of demand is that after one more.
-    odds = node.lead_customers * rules.variance
-    reach = next_shortfalls(shortfalls, unfilled, reach, model.sizes, odds)
+        for i in indices(*window):
+            chance += chances[layer, i]
+            position += chances[layer, i] * positions[i]
+    return chance, position
+
+
+@inner_kernel
+def _expected(
+    chances: Floats, window: tuple[int, int], table: Floats, reach: int, zero: int
+) -> float:
+    """The window's chances times a table by stock, which is 0 from `reach` on."""
+    total, first = 0.0, window[0] - zero
     for layer in range(len(chances)):
-        stocked, lacking = chances[layer, first_stock:high], unfilled[first_stock - zero : reach]
-        for i in range(min(len(stocked), len(lacking))):
-            missed += stocked[i] * lacking[i]
-    tally[HOLDING] += duration * node.stock_weight * model.holding * on_hand
-    tally[BACKORDER] += duration * node.stock_weight * model.backorder * backlog
-    tally[UNFILLED] += duration * node.lead_rate * level * missed
-    return reach
+        for i in indices(0, min(window[1] - zero, reach) - first):
+            total += chances[layer, np.uint64(window[0]) + i] * table[np.uint64(first) + i]
+    return total
 
 
 @inner_kernel

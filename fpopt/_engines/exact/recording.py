@@ -58,15 +58,3 @@ def note_span(
         return first
     span[0], span[1] = first, after
     return after
-
-
-@inner_kernel
-def with_room(limits: Ints, rows: int) -> Ints:
-    """`limits` itself, or a longer copy if it has fewer rows than these."""
-    if len(limits) >= rows:
-        return limits
-    longer = np.empty((2 * rows, 3), dtype=np.int64)
-    for row in range(len(limits)):
-        for column in range(3):
-            longer[row, column] = limits[row, column]
-    return longer
