@@ -1,12 +1,15 @@
 """fpopt beside its peers in one run. Memory needs Linux.
 
 Each time is the least of several: processor time, or the clock's for two cores and whole processes.
+To run only some parts, name them: `python -m studies.benchmark against_release options`.
 """
 
+import io
 import os
 import platform
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -30,6 +33,22 @@ FIELDS: dict[str, Any] = {
 }
 FALLING = {"demand": "0.8*(10-t)"}
 LUMPY, UNCERTAIN = {"demand_size": 3.0}, {"demand_uncertainty": 0.5}
+RELEASE = "720d0c1"  # The commit of release 0.2.0
+CHECKOUT = Path(__file__).parents[1]
+# Prints the least processor time of each piece of work, with the fpopt in the working folder.
+TIMER = """
+import sys, time, fpopt
+def problem(**changes):
+    return fpopt.Problem(**{fields} | changes)
+best = fpopt.solve(problem()).policy
+for work in sys.argv[1:]:
+    code, times = compile(work, "work", "eval"), []
+    while len(times) < 2 or sum(times[1:]) < 0.5:
+        start = time.process_time()
+        eval(code)
+        times.append(time.process_time() - start)
+    print(min(times))
+"""
 Row = tuple[str, str, str, bool]  # Work, figures, target, whether it is met
 
 
@@ -155,21 +174,97 @@ def beyond_poisson() -> Iterator[Row]:
         )
 
 
-def large_learning() -> Iterator[Row]:
-    work = "`solve` for 100 expected customers, mean size 3, uncertainty 0.5"
-    fields = FIELDS | LUMPY | UNCERTAIN | {"demand": "6*(10-t)"}
-    (seconds,) = timed(lambda: fpopt.solve(problem(**fields)), rounds=1)
-    yield work, f"{seconds:.2f} s", "≤ 60 s", seconds <= 60
-    yield memory(work, "solve(p)", fields, 2000)
+def against_release() -> Iterator[Row]:
+    """The tutorial's problem. Each version runs in processes of its own, in turn."""
+    hundred = "fpopt.solve(problem(demand='6*(10-t)', demand_size=3, demand_uncertainty=0.5))"
+    works = [
+        ("`solve`", "fpopt.solve(problem())", 1.5),
+        ("`solve` at expected demand 4,000", "fpopt.solve(problem(demand=400))", 1.5),
+        ("`evaluate` of the optimum", "fpopt.evaluate(problem(), best)", 1.5),
+        ("`evaluate` of `Myopic`", "fpopt.evaluate(problem(), fpopt.Myopic())", 1.5),
+        ("`simulate` of the optimum", "fpopt.simulate(problem(), best, 100_000, n_jobs=1)", 1.5),
+        ("`solve` at uncertainty 0.5", "fpopt.solve(problem(demand_uncertainty=0.5))", 0.33),
+        ("`solve` for 100 lumpy, uncertain customers", hundred, 1.5),
+    ]
+    command = [sys.executable, "-c", TIMER.format(fields=FIELDS | FALLING)]
+    command += [code for _, code, _ in works]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "fpopt"], cwd=CHECKOUT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        runs = [
+            [subprocess.check_output(command, cwd=place).split() for place in (CHECKOUT, folder)]
+            for _ in range(2)
+        ]
+    now, released = np.array(runs, dtype=float).min(axis=0)
+    for (name, _, target), ours, theirs in zip(works, now, released, strict=True):
+        yield ratio(f"{name} over 0.2.0", ours, theirs, target, at_most=True)
+    yield from large_learning(released[-1])
+
+
+def large_learning(hundred_customers: float) -> Iterator[Row]:
+    """It runs once, in a process of its own, after a small problem has loaded the kernels."""
+    fields = FIELDS | LUMPY | UNCERTAIN | {"demand": "60*(10-t)"}
+    script = (
+        f"import fpopt, time; p = fpopt.Problem(**{fields}); fpopt.solve(p.replace(demand=1)); "
+        "start = time.process_time(); s = fpopt.solve(p, 1e-3); "
+        "print(time.process_time() - start, s.error / s.cost)"
+    )
+    printed, peak = run_and_weigh(script)
+    seconds, error = map(float, printed.split())
+    work = f"`solve` for 1,000 such customers (stated error {error:.0e})"
+    yield ratio(f"{work} over 0.2.0 for 100", seconds, hundred_customers, 30, at_most=True)
+    yield f"Memory of {work}", f"{peak:.0f} MB", "≤ 2,000 MB", peak <= 2000
+
+
+def options() -> Iterator[Row]:
+    """Each option on the tutorial's problem, over the same problem without it."""
+    leaving = {"last_order_time": 4, "fallback_cost": 8}
+    pairs: list[tuple[dict[str, Any], dict[str, Any]]] = [
+        ({}, {"review_period": 1}),
+        ({}, {"min_order": 10}),
+        ({}, {"pack_size": 4}),
+        ({}, {"late_unit_cost": "1+0.2*t"}),
+        ({}, {"repair_share": 0.3}),
+        ({"last_order_time": 4}, {"fallback_cost": 8}),
+        (leaving, {"early_disposal": True}),
+        (leaving, {"switch_cost": "6*exp(-0.2*t)"}),
+    ]
+    for base, option in pairs:
+        cases = (problem(**FALLING, **base, **option), problem(**FALLING, **base))
+        having, lacking = timed(*(partial(fpopt.solve, case) for case in cases), rounds=2)
+        yield ratio(f"`solve` with `{next(iter(option))}` over without", having, lacking, 5, True)
+
+
+def periodic_review() -> Iterator[Row]:
+    """Four periods, each with its demand in a narrow pulse just after its review."""
+    means, width = [20, 40, 60, 40], 1e-4
+    pulses = "P|" + ":".join(f"{k + width},{m / width}:{k + 1},0" for k, m in enumerate(means))
+    fields = {"horizon": 4, "lead_time": 0, "review_period": 1, "fallback_cost": 0, "unit_cost": 0}
+    fields |= {"holding_cost": 1, "backorder_cost": 10, "setup_cost": 100}
+
+    def ours() -> float:
+        return fpopt.solve(problem(demand=pulses, **fields)).cost
+
+    theirs = partial(peers.stockpyl_periodic_cost, means, holding=1, backorder=10, setup=100)
+    costs = f"costs {theirs():.3f} and {ours():.3f}; the true cost is 332.177"
+    slow, fast = timed(theirs, ours, rounds=1)
+    yield ratio(f"stockpyl over `solve`, four periods ({costs})", slow, fast, 200)
 
 
 def python(*arguments: str) -> str:
     return subprocess.check_output([sys.executable, *arguments], text=True)
 
 
+def run_and_weigh(script: str) -> tuple[str, float]:
+    """What the script prints, and its peak memory in megabytes."""
+    output = python("-c", f"{script}; print(open('/proc/self/status').read())")
+    printed, status = output.split("Name:")
+    return printed, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
 def peak_megabytes(script: str) -> float:
-    status = python("-c", f"{script}; print(open('/proc/self/status').read())")
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return run_and_weigh(script)[1]
 
 
 def memory(work: str, call: str, fields: dict[str, Any], limit: int) -> Row:
@@ -254,7 +349,9 @@ def main() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
     plain = (against_solvers, against_simpy, against_itself, against_solve, whole_processes)
-    for part in (*plain, beyond_poisson, large_learning, long_histories, catalogues):
+    general = (against_release, options, periodic_review, beyond_poisson)
+    parts = {part.__name__: part for part in (*plain, *general, long_histories, catalogues)}
+    for part in [parts[name] for name in sys.argv[1:] or parts]:
         for work, figures, target, met in part():
             print(f"| {work} | {figures} | {target} | {'yes' if met else 'no'} |", flush=True)
 

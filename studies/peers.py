@@ -103,6 +103,21 @@ def stockpyl_cost(problem: Problem) -> float:
     return float(result[2])
 
 
+def stockpyl_periodic_cost(
+    means: list[int], holding: float, backorder: float, setup: float
+) -> float:
+    """Poisson demand with these means a period, no stock at first, and no cost at the end."""
+    from stockpyl.demand_source import DemandSource
+    from stockpyl.finite_horizon import finite_horizon_dp
+
+    demand = [DemandSource(type="P", mean=mean) for mean in means]
+    with warnings.catch_warnings(action="ignore"):
+        result = finite_horizon_dp(
+            len(means), holding, backorder, 0, 0, 0, setup, demand_source=demand
+        )
+    return float(result[2])
+
+
 def simpy_mean(problem: Problem, s: int, up_to: int, replications: int) -> float:
     generator = random.Random(0)
     shops = (_Shop(problem, s, up_to, generator) for _ in range(replications))

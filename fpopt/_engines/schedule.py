@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpopt._engines.timeline import Timeline, timeline
-from fpopt._model.bands import DISPOSE, HIGH, STOP, SWITCH, Bands
+from fpopt._model.bands import DISPOSE, HIGH, ORDER, STOP, SWITCH, Bands, rounded_orders
 from fpopt._model.problem import Problem
 from fpopt._model.table import Table, rows_at
 from fpopt._support.compiled import Floats, Ints
@@ -21,8 +21,13 @@ class Schedule(NamedTuple):
 
 def first_instalment(problem: Problem, table: Table) -> int:
     """The units ordered at −L."""
-    wanted = table.order(-1.0, problem.initial_stock) if problem.first_instalment else 0
-    return int(problem.terms.allowed(wanted))
+    bands, stock = table.bands, problem.initial_stock
+    first, after = bands.spans[0, 0, ORDER]
+    for low, high, level in bands.limits[first:after].tolist():
+        if problem.first_instalment and low <= stock <= high:
+            wanted = rounded_orders(max(level - stock, 1), bands.least, bands.pack)
+            return int(problem.terms.allowed(wanted))
+    return 0
 
 
 def last_decision(problem: Problem, table: Table) -> float:

@@ -48,14 +48,17 @@ class Customers:
 
     def outlook(self, now: Floats, later: Floats) -> tuple[Floats, Floats, Floats]:
         """As expected now: the customers' rate now, their number until later, their rate then."""
-        so_far = self.rate.cumulative(now)
+        both = np.array((now, later))
+        (so_far, by_then), (rate_now, rate_then) = self.rate.cumulative(both), self.rate(both)
         per_unit = 1 / (self.sizes.mean + self.variance * so_far)
-        until_later = np.maximum(self.rate.cumulative(later) - so_far, 0.0)
-        return self.rate(now) * per_unit, until_later * per_unit, self.rate(later) * per_unit
+        until_later = np.maximum(by_then - so_far, 0.0)
+        return rate_now * per_unit, until_later * per_unit, rate_then * per_unit
 
     def between(self, now: ArrayLike, t: ArrayLike) -> Floats:
         """The customers expected from now to t."""
-        return self.rate.between(now, t) * self.level(now) / self.sizes.mean
+        so_far = self.rate.cumulative(now)
+        units = np.maximum(self.rate.cumulative(t) - so_far, 0.0)
+        return units / (self.sizes.mean + self.variance * so_far)
 
     def needing_stock(self, now: ArrayLike, t: ArrayLike) -> Floats:
         """Those of the customers expected from now to t that repair does not serve."""
@@ -70,7 +73,8 @@ class Customers:
         top = int(min(positions.max(initial=0), self.ceiling))
         total = np.zeros((counts, top + 1))
         add_shortfalls(total, self.sizes, self.variance, bases, weights)
-        return total[:, positions.clip(0, top).astype(int)] - weights.sum() * positions.clip(max=0)
+        nearest = np.minimum(np.maximum(positions, 0), top).astype(int)
+        return total.take(nearest, axis=1) - weights.sum() * np.minimum(positions, 0)
 
     def most_by(self, t: ArrayLike, tail: float) -> Ints:
         """A number of customers by t that is exceeded with a probability under `tail`."""

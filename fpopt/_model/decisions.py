@@ -78,8 +78,11 @@ class LevelTable(Table):
         for action, column in ((ORDER, 1), (STOP, 3)):
             acts = cells[..., column] > BOTTOM
             bands = np.full((np.count_nonzero(acts), 3), BOTTOM)
-            bands[:, HIGH], bands[:, LEVEL] = cells[acts, column].clip(max=TOP), cells[acts, 2]
-            spans[acts, action] = used + np.arange(len(bands))[:, None] + (0, 1)
+            if len(bands):
+                bands[:, HIGH] = np.minimum(cells[..., column][acts], TOP)
+                bands[:, LEVEL] = cells[..., 2][acts]
+                spans[:, :, action, 0][acts] = np.arange(used, used + len(bands))
+                spans[:, :, action, 1] = spans[:, :, action, 0] + acts
             limits.append(bands)
             used += len(bands)
         return Bands(spans, np.concatenate(limits))

@@ -20,6 +20,7 @@ from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel
 from fpopt._support.loops import indices
 
+Window = tuple[int, int]
 SHARES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])  # Where in a step its nodes lie
 WEIGHTS = np.array([5, 8, 5]) / 18
 # _INTEGRALS[j, k] is the weight of the slope at node k in the change from the start to node j.
@@ -33,7 +34,7 @@ _LAST_TERM = 1e-9
 def take_customer(
     arriving: Floats,
     chances: Floats,
-    window: tuple[int, int],
+    window: Window,
     floor: int,
     sizes: Sizes,
     repair_share: float,
@@ -144,7 +145,7 @@ def fill_mixture(mixture: Floats, inflows: Floats, outflows: Floats, matrix: Flo
 
 @inner_kernel
 def wait(
-    chances: Floats, course: Floats, arriving: Floats, window: tuple[int, int], mixture: Floats
+    chances: Floats, course: Floats, arriving: Floats, window: Window, mixture: Floats
 ) -> None:
     """Carry `chances` from the step's start to its end, and fill `course`. Empties `arriving`."""
     to_first, to_second = _row(mixture, 0), _row(mixture, 1)
@@ -190,7 +191,7 @@ def fill_poisson(poisson: Floats, outflows: Floats) -> int:
 
 
 @inner_kernel
-def add_term(course: Floats, term: Floats, window: tuple[int, int], weights: Floats) -> None:
+def add_term(course: Floats, term: Floats, window: Window, weights: Floats) -> None:
     """Add `term` to each node of the course, with that node's weight."""
     first, second, third = weights[0], weights[1], weights[2]
     for layer in range(len(term)):
@@ -202,9 +203,7 @@ def add_term(course: Floats, term: Floats, window: tuple[int, int], weights: Flo
 
 
 @inner_kernel
-def trim(
-    start: Floats, course: Floats, window: tuple[int, int], negligible: float
-) -> tuple[int, int]:
+def trim(start: Floats, course: Floats, window: Window, negligible: float) -> Window:
     """Narrow the window from both ends, dropping positions whose chances are all negligible."""
     low, high = window
     while low < high and _largest_chance(start, course, low) < negligible:
@@ -235,14 +234,14 @@ def _drop(start: Floats, course: Floats, i: int) -> None:
 
 
 @inner_kernel
-def empty(chances: Floats, window: tuple[int, int]) -> None:
+def empty(chances: Floats, window: Window) -> None:
     for layer in range(len(chances)):
         for i in indices(*window):
             chances[layer, i] = 0.0
 
 
 @inner_kernel
-def joined(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
+def joined(one: Window, other: Window) -> Window:
     """The smallest window that holds both."""
     if one[0] >= one[1]:
         return other

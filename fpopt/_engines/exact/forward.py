@@ -16,6 +16,7 @@ from fpopt._engines.exact.actions import OPEN, Rules, Situation, act
 from fpopt._engines.exact.flow import (
     SHARES,
     WEIGHTS,
+    Window,
     add_term,
     empty,
     fill_mixture,
@@ -103,6 +104,17 @@ class _Shortfalls(NamedTuple):
     unfilled: Floats
 
 
+class _Setting(NamedTuple):
+    """What holds for one step and count. cell: the span of each action's bands in `limits`."""
+
+    cell: Ints
+    limits: Ints
+    situation: Situation
+    rules: Rules
+    model: _Model
+    sizes: Sizes
+
+
 def sweep_forward(
     problem: Problem, customers: Customers, schedule: Schedule, spread: Spread, reach: Reach
 ) -> Carried:
@@ -181,51 +193,23 @@ def _sweep(
         for n in range(tops[k] + 1):
             _fill_cell(cell, spans, allows, k, schedule.rows[k], n)
             situation = Situation(steps.clears[k], runs_out, 1 + rules.variance * n)
-            start, own = chances[n], (windows[n, 0], windows[n, 1])
-            own = act(start, own, cell, limits, situation, rules, here[_AT_START], 1.0, tally)
-
+            setting = _Setting(cell, limits, situation, rules, model, sizes)
             for node in range(3):
                 outflows[node] = length * here[node].rate * situation.level
                 inflows[node] = length * here[node].rate * (situation.level - rules.variance)
-            setting = (situation, rules, model)
+
+            start = chances[n]
+            own = _decide(start, (windows[n, 0], windows[n, 1]), setting, here[_AT_START], tally)
             if len(chances) == 1:
-                terms = fill_poisson(poisson, outflows)
-                window = _poisson_course(
-                    course,
-                    arriving,
-                    start,
-                    own,
-                    poisson[:terms],
-                    cell,
-                    limits,
-                    setting,
-                    sizes,
-                    here[0],
-                    tally,
-                )
-
-            reached = own
-            for node in range(3):
-                weight = WEIGHTS[node] * inflows[node]
-                moved = _serve_customer(
-                    arriving[node],
-                    course[node],
-                    window,
-                    cell,
-                    limits,
-                    setting,
-                    sizes,
-                    here[node],
-                    weight,
-                    tally,
-                )
-                reached = joined(reached, moved)
+                series = poisson[: fill_poisson(poisson, outflows)]
+                window = _own_course(course, arriving, start, own, series, setting, here[0], tally)
+            window = _arrive(arriving, course, window, own, inflows, setting, here, tally)
             fill_mixture(mixture, inflows, outflows, matrix)
-            wait(start, course, arriving, reached, mixture)
-
-            window = trim(start, course, reached, model.negligible)
+            wait(start, course, arriving, window, mixture)
+            window = trim(start, course, window, model.negligible)
             windows[n, 0], windows[n, 1] = window
-            _tally_stock(course, window, positions, shortfalls, here, length, setting, sizes, tally)
+
+            _tally_stock(course, window, positions, shortfalls, here, length, setting, tally)
             if allows[k, ORDER]:
                 deepest = _deepest(start, window[0], deepest)
         for node in range(3):
@@ -253,23 +237,48 @@ def _fill_cell(
 
 
 @inner_kernel
-def _serve_customer(
+def _decide(
+    chances: Floats, window: Window, setting: _Setting, node: Node, tally: Floats
+) -> Window:
+    """Take the decisions that a step begins with."""
+    cell, limits, situation, rules, _, _ = setting
+    return act(chances, window, cell, limits, situation, rules, node, 1.0, tally)
+
+
+@inner_kernel
+def _arrive(
+    arriving: Floats,
+    course: Floats,
+    window: Window,
+    own: Window,
+    inflows: Floats,
+    setting: _Setting,
+    here: Nodes,
+    tally: Floats,
+) -> Window:
+    """Fill `arriving` from the course of the count below. Returns `own`, widened to hold it."""
+    for node in range(3):
+        weight = WEIGHTS[node] * inflows[node]
+        came = _serve(arriving[node], course[node], window, setting, here[node], weight, tally)
+        own = joined(own, came)
+    return own
+
+
+@inner_kernel
+def _serve(
     served: Floats,
     chances: Floats,
-    window: tuple[int, int],
-    cell: Ints,
-    limits: Ints,
-    setting: tuple[Situation, Rules, _Model],
-    sizes: Sizes,
+    window: Window,
+    setting: _Setting,
     node: Node,
     weight: float,
     tally: Floats,
-) -> tuple[int, int]:
+) -> Window:
     """Fill `served` with the chances after a customer and the decisions that follow.
 
     Tallies `weight` times their cost, and returns the window.
     """
-    situation, rules, model = setting
+    cell, limits, situation, rules, model, sizes = setting
     if window[0] < window[1]:
         floor = _floor(window, cell, limits, situation.clears, len(chances), rules)
         window = (window[0], max(window[1], floor + 2))
@@ -281,19 +290,16 @@ def _serve_customer(
 
 
 @inner_kernel
-def _poisson_course(
+def _own_course(
     course: Floats,
     terms: Floats,
     start: Floats,
-    window: tuple[int, int],
+    window: Window,
     poisson: Floats,
-    cell: Ints,
-    limits: Ints,
-    setting: tuple[Situation, Rules, _Model],
-    sizes: Sizes,
+    setting: _Setting,
     node: Node,
     tally: Floats,
-) -> tuple[int, int]:
+) -> Window:
     """The course of the only count: Σ P(k customers by the node) × the start after k customers.
 
     `terms` is scratch, and is left empty. Returns the course's window.
@@ -301,9 +307,7 @@ def _poisson_course(
     add_term(course, start, window, poisson[0])
     for k in range(1, len(poisson)):
         before, after = start if k == 1 else terms[(k - 1) % 2], terms[k % 2]
-        window = _serve_customer(
-            after, before, window, cell, limits, setting, sizes, node, 0.0, tally
-        )
+        window = _serve(after, before, window, setting, node, 0.0, tally)
         add_term(course, after, window, poisson[k])
         empty(terms[(k - 1) % 2], window)
     empty(terms[(len(poisson) - 1) % 2], window)
@@ -312,7 +316,7 @@ def _poisson_course(
 
 @inner_kernel
 def _floor(
-    window: tuple[int, int], cell: Ints, limits: Ints, clears: bool, layers: int, rules: Rules
+    window: Window, cell: Ints, limits: Ints, clears: bool, layers: int, rules: Rules
 ) -> int:
     """How far down to follow a customer: to where all lower positions meet the same fate."""
     alike = 1  # The range of positions is deep enough for this to be true at its bottom.
@@ -329,20 +333,19 @@ def _floor(
 @inner_kernel
 def _tally_stock(
     course: Floats,
-    window: tuple[int, int],
+    window: Window,
     positions: Floats,
     shortfalls: _Shortfalls,
     here: Nodes,
     length: float,
-    setting: tuple[Situation, Rules, _Model],
-    sizes: Sizes,
+    setting: _Setting,
     tally: Floats,
 ) -> None:
     """Tally the stock, backlog and unfilled demand that the course leads to a lead time later.
 
     On the way, this count's shortfalls become the next count's.
     """
-    situation, rules, model = setting
+    _, _, situation, rules, model, sizes = setting
     (low, high), zero = window, -rules.lowest
     stocked = (max(low, zero + 1), high)
     for node in range(3):
@@ -364,7 +367,7 @@ def _tally_stock(
 
 
 @inner_kernel
-def _moments(chances: Floats, window: tuple[int, int], positions: Floats) -> tuple[float, float]:
+def _moments(chances: Floats, window: Window, positions: Floats) -> tuple[float, float]:
     """The window's chance, and its chances times their positions."""
     chance = position = 0.0
     for layer in range(len(chances)):
@@ -375,9 +378,7 @@ def _moments(chances: Floats, window: tuple[int, int], positions: Floats) -> tup
 
 
 @inner_kernel
-def _expected(
-    chances: Floats, window: tuple[int, int], table: Floats, reach: int, zero: int
-) -> float:
+def _expected(chances: Floats, window: Window, table: Floats, reach: int, zero: int) -> float:
     """The window's chances times a table by stock, which is 0 from `reach` on."""
     total, first = 0.0, window[0] - zero
     for layer in range(len(chances)):

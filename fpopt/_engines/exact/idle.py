@@ -6,7 +6,8 @@ to about 1e-12 relative.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -43,13 +44,16 @@ _PROBES = np.linspace(0, 1, 257) ** 2
 
 def cost_without_orders(problem: Problem, t: float, positions: Floats, counts: int = 1) -> Floats:
     """The cost from t + L on if nothing is done after t, by count and position, less repairs."""
-    return _cost(problem, _outcomes(problem, problem.customers, t, math.inf, positions, counts))
+    outcomes = _outcomes(problem, problem.customers, t, math.inf, positions, counts)
+    prices = _tallies_of_outcomes(problem)[:, :COSTS].sum(axis=1)
+    return np.asarray(sum(price * each for price, each in zip(prices, outcomes, strict=False)))
 
 
 def opening_cost(problem: Problem, positions: Floats) -> Floats:
     """The cost of [0, L], which no order after the first instalment can change."""
     start = -problem.lead_time
-    return _cost(problem, _outcomes(problem, problem.customers, start, 0.0, positions, 1))[0]
+    held, owed = islice(_outcomes(problem, problem.customers, start, 0.0, positions, 1), 2)
+    return problem.holding_cost * held[0] + problem.backorder_cost * owed[0]
 
 
 def idle_tally(
@@ -57,13 +61,8 @@ def idle_tally(
 ) -> Floats:
     """The expected tally from t + L to `until` + L, or by default to the horizon and beyond."""
     outcomes = _outcomes(problem, customers, t, until, spread.positions, len(spread.chances))
-    expected = np.array([np.einsum("nx,nx", outcome, spread.chances) for outcome in outcomes])
+    expected = np.array([(outcome * spread.chances).sum() for outcome in outcomes])
     return expected @ _tallies_of_outcomes(problem)[: len(expected)]
-
-
-def _cost(problem: Problem, outcomes: Iterable[Floats]) -> Floats:
-    prices = _tallies_of_outcomes(problem)[:, :COSTS].sum(axis=1)
-    return np.asarray(sum(price * each for price, each in zip(prices, outcomes, strict=False)))
 
 
 def _tallies_of_outcomes(problem: Problem) -> Floats:
@@ -95,13 +94,16 @@ def _outcomes(
         yield from tables[: _LEFT + 1 if is_final else _MISSED + 1, None]
         return
 
+    levels = 1 + customers.variance * np.arange(counts)[:, None]
+
     def shortfall(ends: Floats | float, weights: Floats | float, at: Floats = positions) -> Floats:
         return customers.shortfall(t, ends, weights, at, counts)
 
     def surplus(short: Floats, ends: Floats | float, weights: Floats | float) -> Floats:
-        """E(x − D)⁺ = x − E D + E(D − x)⁺, and the shortfall at 0 is E D."""
-        demand = shortfall(ends, weights, np.zeros(1))
-        return np.where(positions > 0, np.sum(weights) * positions - demand + short, 0).clip(min=0)
+        """E(x − D)⁺ = x − E D + E(D − x)⁺."""
+        demand = levels * np.sum(weights * customers.needing_stock(t, ends))
+        left = np.sum(weights) * positions - customers.sizes.mean * demand + short
+        return np.where(positions > 0, np.maximum(left, 0), 0)
 
     waits_until = min(max(terms.fallback_from, start), end)
     nodes, weights = _quadrature(problem, _panels(problem, customers, t, start, waits_until))
@@ -112,11 +114,12 @@ def _outcomes(
         held += surplus(shortfall(nodes, weights), nodes, weights)
     yield held
     yield owed
-    short = shortfall(end, 1)
+    both = shortfall(end, 1, np.concatenate((positions, positions + 1)))
+    short, short_of_one_more = both[:, : len(positions)], both[:, len(positions) :]
     yield short - shortfall(start, 1)
     if not is_final:
         return
-    yield np.where(positions < 0, 1.0, short - shortfall(end, 1, positions + 1))
+    yield np.where(positions < 0, 1.0, short - short_of_one_more)
     yield short
     yield surplus(short, end, 1)
     if terms.has_fallback:

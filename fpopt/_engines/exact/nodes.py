@@ -56,12 +56,13 @@ def nodes_of(problem: Problem, customers: Customers, steps: Timeline, times: Flo
         is_charged = (middles >= terms.fallback_from) | (middles + lead_time < terms.fallback_from)
         nodes["fallback"] = discount * terms.fallback_price(times)
         nodes["disposal"] = discount * problem.disposal_cost
-    now, lead_customers, later_rate = customers.outlook(times, later)
-    needing_stock = (1 - customers.repair_share) * is_charged
-    nodes["rate"] = now
-    nodes["lead_customers"] = needing_stock * lead_customers
-    nodes["lead_rate"] = needing_stock * later_rate
-    nodes["stock_weight"] = is_charged * discount_factor(problem, later)
+    if (steps.ends > steps.starts).any():  # In a moment no customer comes, and no stock is charged.
+        now, lead_customers, later_rate = customers.outlook(times, later)
+        needing_stock = (1 - customers.repair_share) * is_charged
+        nodes["rate"] = now
+        nodes["lead_customers"] = needing_stock * lead_customers
+        nodes["lead_rate"] = needing_stock * later_rate
+        nodes["stock_weight"] = is_charged * discount_factor(problem, later)
     if terms.may_switch:
         _add_switch(nodes, problem, customers, times)
     return nodes

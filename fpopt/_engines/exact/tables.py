@@ -25,15 +25,16 @@ def table_of(
         return DecisionTable(starts, bands)
     is_in_time = starts <= last_order
     is_in_time[-1], is_in_time[0] = False, True  # The last row only marks the end.
-    return LevelTable(level_layers(starts, bands)[:, is_in_time], last_order)
+    return LevelTable(level_layers(starts, bands).compress(is_in_time, axis=1), last_order)
 
 
 def rows_of(
     problem: Problem, steps: Timeline, tops: Ints, bands: Bands
 ) -> tuple[Floats, np.ndarray]:
     """Each row's start and spans. Moments at one time share a row, and slivers have none."""
-    counts = np.minimum(np.arange(bands.spans.shape[1]), tops[:, None])
-    spans = bands.spans[np.arange(len(tops))[:, None], counts]
+    spans = bands.spans.copy()
+    for step in np.flatnonzero(tops < spans.shape[1] - 1):  # Greater counts decide like the top.
+        spans[step, tops[step] + 1 :] = spans[step, tops[step]]
     is_moment = steps.lengths == 0
     follows_moment = np.append(False, is_moment)[:-1]
     for step in np.flatnonzero(is_moment & follows_moment):
@@ -45,11 +46,9 @@ def rows_of(
     is_delayed = follows_moment & (steps.starts == np.append(np.nan, steps.starts)[:-1])
     starts = np.where(is_delayed, begins, steps.starts)
     is_long = steps.lengths > _SLIVER * problem.horizon
-    is_first = np.arange(len(tops)) == 0
-    changes_options = (steps.allows != np.roll(steps.allows, 1, axis=0)).any(axis=1)
-    kept = np.where(
-        is_moment, ~follows_moment, is_long | follows_moment | changes_options | is_first
-    )
+    changes_options = np.ones(len(tops), dtype=bool)
+    changes_options[1:] = (steps.allows[1:] != steps.allows[:-1]).any(axis=1)
+    kept = np.where(is_moment, ~follows_moment, is_long | follows_moment | changes_options)
     if not len(tops):
         return starts, spans
     end = begins[-1] if is_moment[-1] else steps.ends[-1]
@@ -59,15 +58,16 @@ def rows_of(
 
 def level_layers(starts: Floats, bands: Bands) -> Floats:
     """The rows of a `LevelTable`: s and S are those of each cell's lowest band of orders."""
-    first, after = bands.spans[:, :, ORDER].T
+    first, after = bands.spans[:, :, ORDER].T.astype(np.int64, order="C")
     orders = after > first
-    limits = np.concatenate((bands.limits, [[0, 0, 0]]))
+    # Index −1 is for a cell with no order.
+    reorder = np.concatenate((bands.limits[:, HIGH], [NEVER]))
+    up_to = np.concatenate((bands.limits[:, LEVEL], [0]))
+    first, last = np.where(orders, first, -1), np.where(orders, after - 1, -1)
     layers = np.empty((*first.shape, 4))
-    layers[..., 0], layers[..., 3] = starts, NEVER
+    layers[..., 0], layers[..., 2], layers[..., 3] = starts, up_to[first], NEVER
     # Where waiting and ordering tie, rounding error can break one band into several.
-    levels = limits[np.where(orders, first, -1), LEVEL]
-    last = np.where(orders & (limits[after - 1, LEVEL] == levels), after - 1, first)
-    layers[..., 1], layers[..., 2] = np.where(orders, limits[last, HIGH], NEVER), levels
+    layers[..., 1] = reorder[np.where(up_to[last] == layers[..., 2], last, first)]
     return layers
 
 

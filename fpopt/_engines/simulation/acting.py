@@ -20,13 +20,13 @@ from fpopt._model.bands import (
     ORDER,
     STOP,
     SWITCH,
-    TOP,
     rounded_up,
 )
 from fpopt._model.decisions import Decisions, Reviews
 from fpopt._model.problem import Problem
 from fpopt._model.rate import count_upto
 from fpopt._support.compiled import Floats, Ints, kernel
+from fpopt._support.loops import borrowed, indices
 
 # seen: the index, in the paths' times, of the first customer who comes after the action
 _RECORD = np.dtype([("time", float), ("action", np.int64), ("units", float), ("seen", np.int64)])
@@ -59,6 +59,15 @@ class _Opening(NamedTuple):
     position: int
 
 
+class _Path(NamedTuple):
+    """Where a path stands. taken: the number of actions noted so far, on all paths."""
+
+    position: int
+    has_stopped: bool
+    has_switched: bool
+    taken: int
+
+
 def actions_on(paths: Paths, problem: Problem, decisions: Decisions) -> Actions:
     if isinstance(decisions, Reviews):
         return _orders_at_reviews(paths, problem, decisions)
@@ -70,14 +79,27 @@ def actions_on(paths: Paths, problem: Problem, decisions: Decisions) -> Actions:
     while True:
         records = np.empty(room, dtype=_RECORD)
         demand = (paths.times, paths.from_stock, paths.offsets)
-        if _follow_table(planned, opening, lots, *demand, records, offsets):
+        _follow_table(planned, _triggers(planned), opening, lots, *demand, records, offsets)
+        if offsets[-1] <= room:
             return Actions(records[: offsets[-1]], offsets)
-        room *= 4
+        room = offsets[-1]
+
+
+def _triggers(planned: Schedule) -> Ints:
+    """By step and count, the highest position at which anything may be done."""
+    spans, highs = planned.bands.spans, np.append(planned.bands.limits[:, HIGH], BOTTOM)
+    triggers = np.full((len(planned.rows), spans.shape[1]), BOTTOM)
+    for action in np.flatnonzero(planned.steps.allows.any(axis=0)):
+        first, after = spans[:, :, action, 0], spans[:, :, action, 1]
+        highest = highs[np.where(after > first, after - 1, -1)][planned.rows]
+        np.maximum(triggers, highest, out=triggers, where=planned.steps.allows[:, action, None])
+    return triggers
 
 
 @kernel
 def _follow_table(
     planned: Schedule,
+    triggers: Ints,
     opening: _Opening,
     lots: tuple[int, int],
     times: Floats,
@@ -85,66 +107,76 @@ def _follow_table(
     path_offsets: Ints,
     records: NDArray[np.void],
     offsets: Ints,
-) -> bool:
-    """Decide as each step starts, and after each customer. Returns whether `records` had room."""
-    steps, bands = planned.steps, planned.bands
-    spans, limits, counts = bands.spans, bands.limits, bands.spans.shape[1]
-    taken = 0
-    for path in range(len(offsets) - 1):
-        customer, end = path_offsets[path], path_offsets[path + 1]
+) -> None:
+    """Decide as each step starts, and after each customer. Fills `records` as far as they reach."""
+    steps, bands, last_count = planned.steps, planned.bands, triggers.shape[1] - 1
+    spans, limits, allows = borrowed(bands.spans), borrowed(bands.limits), borrowed(steps.allows)
+    records, roundings = borrowed(records), (bands.least, bands.pack, lots[0], lots[1])
+    for number in range(len(offsets) - 1):
+        first = customer = path_offsets[number]
+        end, taken = path_offsets[number + 1], offsets[number]
         position, has_stopped, has_switched = opening.position, False, False
-        if taken == len(records):
-            return False
         if opening.bought:
             taken = _note(records, taken, opening.time, ORDER, opening.bought, customer)
 
         for step in range(len(steps.starts)):
-            t, row = steps.starts[step], planned.rows[step]
-            until = steps.ends[step]
+            t, until = steps.starts[step], steps.ends[step]
+            lowest = 0 if steps.clears[step] else BOTTOM
             while not has_switched:
-                if steps.clears[step]:
-                    position = max(position, 0)
-                count, before = min(customer - path_offsets[path], counts - 1), position
-                # Until the position falls to a band, or the count matters, nothing needs deciding.
-                trigger = TOP if count < counts - 1 else BOTTOM
-                for action in range(ACTIONS):
-                    if not steps.allows[step, action] or (has_stopped and action == ORDER):
-                        continue
-                    for band in range(spans[row, count, action, 0], spans[row, count, action, 1]):
-                        at = before if action == STOP else position
-                        if limits[band, LOW] <= at <= limits[band, HIGH] and not has_switched:
-                            if action == STOP:
-                                has_stopped = True
-                                continue
-                            units = position - limits[band, LEVEL]
-                            if action == ORDER:
-                                units = rounded_up(-units, bands.least, bands.pack)
-                                units = rounded_up(units, lots[0], lots[1])
-                            if taken == len(records):
-                                return False
-                            taken = _note(records, taken, t, action, units, customer)
-                            position += units if action == ORDER else -units
-                            has_switched = action == SWITCH
-                        if limits[band, LOW] < max(position, before):
-                            trigger = max(trigger, limits[band, HIGH])
-
-                is_due = False
-                while customer < end and times[customer] < until and not is_due:
-                    t, position = times[customer], position - int(from_stock[customer])
-                    customer += 1
-                    is_due = position <= trigger
-                if not is_due:
+                position, count = max(position, lowest), min(customer - first, last_count)
+                if position <= triggers[step, np.uint64(count)]:
+                    cell = spans[planned.rows[step], count]
+                    path = _Path(position, has_stopped, has_switched, taken)
+                    position, has_stopped, has_switched, taken = _decide(
+                        path, cell, limits, allows[step], roundings, records, t, customer
+                    )
+                at = np.uint64(customer)  # numba then need not check for a negative index.
+                if customer == end or times[at] >= until:
                     break
-        offsets[path + 1] = taken
-    return True
+                t, position, customer = times[at], position - int(from_stock[at]), customer + 1
+        offsets[number + 1] = taken
+
+
+@kernel
+def _decide(
+    path: _Path,
+    cell: NDArray[np.int32],
+    limits: Ints,
+    allows: NDArray[np.bool_],
+    roundings: tuple[int, int, int, int],
+    records: NDArray[np.void],
+    t: float,
+    seen: int,
+) -> _Path:
+    """Take each allowed action whose band holds the position, and note it."""
+    position, has_stopped, has_switched, taken = path
+    own_least, own_pack, least, pack = roundings
+    for action in range(ACTIONS):
+        if not allows[action] or (has_stopped and action == ORDER):
+            continue
+        for band in indices(cell[action, 0], cell[action, 1]):
+            at = path.position if action == STOP else position
+            if has_switched or not limits[band, LOW] <= at <= limits[band, HIGH]:
+                continue
+            if action == STOP:
+                has_stopped = True
+                continue
+            units = position - limits[band, LEVEL]
+            if action == ORDER:
+                units = rounded_up(rounded_up(-units, own_least, own_pack), least, pack)
+            taken = _note(records, taken, t, action, units, seen)
+            position += units if action == ORDER else -units
+            has_switched = action == SWITCH
+    return _Path(position, has_stopped, has_switched, taken)
 
 
 @kernel
 def _note(
     records: NDArray[np.void], taken: int, t: float, action: int, units: int, seen: int
 ) -> int:
-    record = records[taken]
-    record.time, record.action, record.units, record.seen = t, action, units, seen
+    if taken < len(records):
+        record = records[taken]
+        record.time, record.action, record.units, record.seen = t, action, units, seen
     return taken + 1
 
 

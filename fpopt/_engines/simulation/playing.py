@@ -1,7 +1,7 @@
 """The simulator's second half: the stock and the costs that customers and actions lead to."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,7 @@ from fpopt._engines.simulation.arrivals import Paths
 from fpopt._model.bands import ORDER, SWITCH
 from fpopt._model.problem import Problem
 from fpopt._support.compiled import Floats, Ints, kernel
+from fpopt._support.loops import borrowed
 
 _CLEAR, _END = -1, -2  # Events beside the policy's actions: the time F, and the horizon
 
@@ -64,6 +65,15 @@ class _Customers(NamedTuple):
     from_stock: Floats
     fallback_prices: Floats
     switch_prices: Floats
+
+
+class _Shelf(NamedTuple):
+    """The net stock at `clock`, and the stock-time on hand and owed so far. Time is discounted."""
+
+    stock: float
+    clock: float
+    held: float
+    owed: float
 
 
 def play(problem: Problem, paths: Paths, actions: Actions) -> Played:
@@ -112,78 +122,135 @@ def _play(
 ) -> None:
     """Go from event to event, and serve the customers who come in between."""
     times, units, from_stock, fallback_prices, switch_prices = customers
-    alpha = setting.discount_rate
+    tallies, alpha = borrowed(tallies), setting.discount_rate
     for path in range(len(costs)):
         tally, customer, last_customer = tallies[path], path_offsets[path], path_offsets[path + 1]
         action, last_action = action_offsets[path], action_offsets[path + 1]
-        stock, clock, is_cleared, has_switched = setting.stock, 0.0, False, False
-        held = owed = demand = unfilled = 0.0
-        event = ORDER
+        shelf, is_cleared, has_switched = _Shelf(setting.stock, 0.0, 0.0, 0.0), False, False
+        event, demand = ORDER, 0.0
         while event != _END:
             # The next event. `seen` is the first customer after it, if its time does not say.
             event, due, seen = _END, setting.horizon, last_customer
             if action < last_action:
-                event, due = actions[action].action, actions[action].time
-                if event == ORDER and setting.lead_time > 0 and due >= 0:
-                    due = min(due + setting.lead_time, setting.horizon, setting.last_delivery)
-                else:
-                    due, seen = max(due, 0.0), actions[action].seen
-            if not is_cleared and (
-                due > setting.fallback_from or (due == setting.fallback_from and event != ORDER)
-            ):
+                event, due, seen = _effect_of(actions[action], setting, last_customer)
+            if not is_cleared and _follows_clearing(event, due, setting):
                 event, due = _CLEAR, setting.fallback_from
 
-            while customer < seen and times[customer] <= due:
-                t, wanted = times[customer], from_stock[customer]
-                now = _discounted_time(t, alpha)
-                held += max(stock, 0.0) * (now - clock)
-                owed += max(-stock, 0.0) * (now - clock)
-                clock = now
-                demand += units[customer]
-                short = max(wanted - max(stock, 0.0), 0.0)
+            while customer < seen and times[np.uint64(customer)] <= due:
+                at = np.uint64(customer)  # numba then need not check for a negative index.
+                t, wanted, taken = times[at], units[at], from_stock[at]
+                shelf = _after_waiting(shelf, t, alpha)
                 if has_switched:
-                    short = units[customer]
-                    tally[SWITCHED] += _discount(t, alpha) * switch_prices[customer] * short
-                elif wanted == 0:
-                    tally[REPAIR] += _discount(t, alpha) * setting.repair * units[customer]
-                elif is_cleared and short > 0:
-                    tally[FALLBACK] += _discount(t, alpha) * fallback_prices[customer] * short
-                    stock = 0.0
-                else:
-                    stock -= wanted
-                if is_cleared and short > 0 and t >= setting.last_delivery:
-                    tally[RUN_OUT] = 1
-                unfilled += short
-                customer += 1
+                    taken = 0.0
+                    tally[SWITCHED] += _discount(t, alpha) * switch_prices[at] * wanted
+                    _count_shortage(tally, setting, t, wanted, is_cleared)
+                elif taken == 0:
+                    tally[REPAIR] += _discount(t, alpha) * setting.repair * wanted
+                elif taken > shelf.stock:
+                    short = taken - max(shelf.stock, 0.0)
+                    _count_shortage(tally, setting, t, short, is_cleared)
+                    if is_cleared:
+                        taken -= short
+                        tally[FALLBACK] += _discount(t, alpha) * fallback_prices[at] * short
+                shelf = _with_stock(shelf, shelf.stock - taken)
+                demand, customer = demand + wanted, customer + 1
 
-            now = _discounted_time(due, alpha)
-            held += max(stock, 0.0) * (now - clock)
-            owed += max(-stock, 0.0) * (now - clock)
-            clock = now
-            if event == ORDER:
-                placed, bought = actions[action].time, actions[action].units
-                _pay_for_order(tally, setting, placed, bought, prices[action])
-                stock, action = stock + bought, action + 1
-            elif event == _CLEAR:
-                if stock < 0:
-                    tally[FALLBACK] -= _discount(due, alpha) * setting.clearing_price * stock
-                    tally[RUN_OUT] = due >= setting.last_delivery
-                stock, is_cleared = max(stock, 0.0), True
-            elif event == _END and stock < 0:  # The settlement
-                _pay_for_order(tally, setting, due, -stock, setting.settlement_price)
-                tally[RUN_OUT] = 1
-            else:  # Disposal: by choice, in a switch, or at the end
-                given_up = stock if event == _END else min(actions[action].units, stock)
-                tally[DISPOSAL] += _discount(due, alpha) * setting.disposal * given_up
-                tally[LEFT_OVER] += given_up
-                stock, action, has_switched = stock - given_up, action + 1, event == SWITCH
+            shelf = _after_waiting(shelf, due, alpha)
+            if event == _CLEAR:
+                stock, is_cleared = _clear(tally, setting, shelf.stock), True
+            elif event == _END:
+                stock = _settle(tally, setting, shelf.stock)
+            else:
+                stock = _take_action(tally, setting, shelf.stock, actions[action], prices[action])
+                action, has_switched = action + 1, has_switched or event == SWITCH
+            shelf = _with_stock(shelf, stock)
 
-        tally[HOLDING], tally[BACKORDER] = setting.holding * held, setting.backorder * owed
-        tally[DEMAND], tally[UNFILLED] = demand, unfilled
+        tally[HOLDING], tally[DEMAND] = setting.holding * shelf.held, demand
+        tally[BACKORDER] = setting.backorder * shelf.owed
         for entry in range(TALLIES):
             total[entry] += tally[entry]
+        cost = 0.0
         for entry in range(COSTS):
-            costs[path] += tally[entry]
+            cost += tally[entry]
+        costs[path] = cost
+
+
+@kernel
+def _effect_of(action: Any, setting: _Setting, last_customer: int) -> tuple[int, float, int]:
+    """An action as an event: what it is, when it reaches the shelf, and `seen`."""
+    if action.action == ORDER and setting.lead_time > 0 and action.time >= 0:
+        due = min(action.time + setting.lead_time, setting.horizon, setting.last_delivery)
+        return action.action, due, last_customer
+    return action.action, max(action.time, 0.0), action.seen
+
+
+@kernel
+def _follows_clearing(event: int, due: float, setting: _Setting) -> bool:
+    """At F itself, only a delivery comes before the backlog is cleared."""
+    return due > setting.fallback_from or (due == setting.fallback_from and event != ORDER)
+
+
+@kernel
+def _after_waiting(shelf: _Shelf, t: float, alpha: float) -> _Shelf:
+    stock, clock, held, owed = shelf
+    now = _discounted_time(t, alpha)
+    if stock >= 0:
+        return _Shelf(stock, now, held + stock * (now - clock), owed)
+    return _Shelf(stock, now, held, owed - stock * (now - clock))
+
+
+@kernel
+def _with_stock(shelf: _Shelf, stock: float) -> _Shelf:
+    return _Shelf(stock, shelf.clock, shelf.held, shelf.owed)
+
+
+@kernel
+def _count_shortage(
+    tally: Floats, setting: _Setting, t: float, units: float, is_cleared: bool
+) -> None:
+    tally[UNFILLED] += units
+    if is_cleared and t >= setting.last_delivery:
+        tally[RUN_OUT] = 1
+
+
+@kernel
+def _take_action(
+    tally: Floats, setting: _Setting, stock: float, action: Any, price: float
+) -> float:
+    """Receive an order, or give up stock. Returns the stock, as do the next two."""
+    if action.action == ORDER:
+        _pay_for_order(tally, setting, action.time, action.units, price)
+        return stock + action.units
+    given_up = min(action.units, stock)
+    _pay_for_disposal(tally, setting, max(action.time, 0.0), given_up)
+    return stock - given_up
+
+
+@kernel
+def _clear(tally: Floats, setting: _Setting, stock: float) -> float:
+    """At F, the backlog goes to the fallback."""
+    if stock < 0:
+        discount = _discount(setting.fallback_from, setting.discount_rate)
+        tally[FALLBACK] -= discount * setting.clearing_price * stock
+        tally[RUN_OUT] = setting.fallback_from >= setting.last_delivery
+    return max(stock, 0.0)
+
+
+@kernel
+def _settle(tally: Floats, setting: _Setting, stock: float) -> float:
+    """At H, the supplier fills a backlog, and what is left is disposed of."""
+    if stock < 0:
+        _pay_for_order(tally, setting, setting.horizon, -stock, setting.settlement_price)
+        tally[RUN_OUT] = 1
+    else:
+        _pay_for_disposal(tally, setting, setting.horizon, stock)
+    return 0.0
+
+
+@kernel
+def _pay_for_disposal(tally: Floats, setting: _Setting, t: float, units: float) -> None:
+    tally[DISPOSAL] += _discount(t, setting.discount_rate) * setting.disposal * units
+    tally[LEFT_OVER] += units
 
 
 @kernel
