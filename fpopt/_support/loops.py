@@ -24,7 +24,7 @@ def indices(low: int, high: int) -> range:
 def borrowed(array: _Array) -> _Array:
     """The same array, without the count of its users that numba updates for every view and call.
 
-    Nothing then keeps it alive, so borrow only what the Python caller has passed in and still holds.
+    That count keeps an array alive, so borrow only what the Python caller passed in and holds.
     """
     return array
 

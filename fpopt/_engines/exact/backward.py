@@ -278,7 +278,7 @@ def _decide(
     level: float,
     model: _Model,
 ) -> bool:
-    """Decide at the step's start and middle. Returns whether the highest position is high enough."""
+    """Decide at the start and the middle. Returns whether the highest position is high enough."""
     is_sure = True
     decided = course if model.takes_options else scratch
     for node in range(END):

@@ -60,25 +60,34 @@ def first_states(problem: Problem, last_order: float, tolerance: float) -> State
         busiest = 1 + customers.variance * int(customers.most_by(problem.horizon, math.sqrt(tail)))
         level = busiest / (1 + customers.variance * customers.expected)
 
-    def economic_lot(cost: float) -> float:
-        return math.sqrt(2 * level * peak * problem.setup_cost / cost) if cost else math.inf
+    starts = np.arange(65) / 64 * problem.horizon
+    by_starts = problem.rate_curve.cumulative(starts)
+
+    def economic_lot(cost: float, rate: float = level * peak) -> float:
+        return math.sqrt(2 * rate * problem.setup_cost / cost) if cost else math.inf
+
+    def busiest_mean(length: float) -> float:
+        """The most demand that any stretch of this length expects."""
+        busiest = (problem.rate_curve.cumulative(starts + length + starts[1]) - by_starts).max()
+        return level * min(peak * length, busiest)
 
     def demand_within(length: float) -> float:
         """A generous demand over any stretch of this length."""
-        starts = np.linspace(0, problem.horizon, 65)
-        busiest = problem.rate_curve.between(starts, starts + length + starts[1]).max()
-        mean = level * min(peak * length, busiest)
+        mean = busiest_mean(length)
         return mean + 4 * math.sqrt(mean * lump)
 
+    lot = min(economic_lot(problem.holding_cost), level * problem.expected_demand)
+    if lot:  # The peak may not last, so take the rate over the two busiest cycles.
+        two_cycles = 2 * lot / (level * peak)
+        lot = min(economic_lot(problem.holding_cost, busiest_mean(two_cycles) / two_cycles), lot)
     between_reviews = demand_within(terms.review_period) if terms.review_period else 0.0
     rounding = terms.least + terms.pack - 2
-    depth = 18 + 10 * (lump - 1) + 3 * economic_lot(problem.backorder_cost)
+    depth = 18 + 5 * (lump - 1) + 3 * economic_lot(problem.backorder_cost)
     if rounding:  # Whole packs make V uneven, so no straight line can stand in for a deep backlog.
         depth += rounding + between_reviews + customers.sizes.largest(tail)
         depth -= min(problem.initial_stock, 0)
-    height = 8 * lump + demand_within(problem.lead_time) + rounding
-    height += 2.4 * min(economic_lot(problem.holding_cost), peak * problem.horizon * level)
-    height += 2 * between_reviews
+    height = 2 + 2 * lump + demand_within(problem.lead_time) + 2.1 * lot
+    height += 2 * (rounding + between_reviews)
     if last_order < problem.cutoff or problem.unit_cost < terms.late_price.highest:
         height = math.inf  # One order may have to last to the end.
 
