@@ -55,12 +55,16 @@ def estimate_error(
         timing = _timing_error(problem, policy, fine, evaluation.cost, precision)
     margin = _ROUGH_POLICY_MARGIN if len(fine.times) < _ROUGH else _POLICY_MARGIN
     return Error(
-        grid=_GRID_MARGIN * abs(fine.value - coarse.value),
+        grid=grid_error(coarse, fine),
         policy=margin * abs(evaluation.cost - fine.value),
         timing=timing,
         rounding=precision.accuracy / 10 * size
         + 1e-11 * (fine.scale + problem.backorder_cost * problem.horizon),
     )
+
+
+def grid_error(coarse: Run, fine: Run) -> float:
+    return _GRID_MARGIN * abs(fine.value - coarse.value)
 
 
 def _time_causes_decisions(problem: Problem) -> bool:

@@ -15,6 +15,8 @@ _INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])  # Shares of a cell that see its own s
 _TOWARD_THE_END = np.append(0, 1 - np.linspace(1, 0, 17) ** 2 / 8)  # There s plunges.
 _SOON = 4.0 ** -np.arange(3, 7)  # As shares of the time for orders
 _LOOSE = 1e-3  # A tolerance from here on starts on a rougher grid.
+_TOWARD_THE_START = np.linspace(0, 1, 1025) ** 2
+_LEARNED_A_STEP = 0.3
 _MANY_STEPS = 128
 _MAX_STEPS = 2_000_000
 
@@ -96,10 +98,25 @@ def _customer_grid(
 ) -> Floats:
     """`time_grid` for a busy path, in steps that suit the discount and the prices too."""
     start, end = knots[0], knots[-1]
-    knots = np.concatenate((knots, problem.terms.price_edges.clip(start, end), [end]))
+    others = np.append(problem.terms.price_edges, _learning_knots(customers, customers_a_step))
+    knots = np.concatenate((knots, others.clip(start, end), [end]))
     steps = max(steps, math.ceil(4 * problem.discount_rate * (end - start)))
     demand = customers_a_step * customers.sizes.mean / _busy_level(customers)
     return time_grid(customers.rate, problem.lead_time, knots, demand, steps)
+
+
+def _learning_knots(customers: Customers, customers_a_step: float) -> Floats:
+    """The first customers teach the most, so the first steps must be short however large demand is.
+
+    The rate to expect is proportional to 1 / (k + M(t)), so let k + M(t) grow by a fixed share.
+    """
+    if not customers.variance:
+        return np.zeros(0)
+    shape = 1 / customers.variance
+    until = min(customers_a_step / _LEARNED_A_STEP, shape + customers.expected)
+    seen = np.exp(np.arange(math.log(shape), math.log(until), _LEARNED_A_STEP)[1:]) - shape
+    probes = customers.rate.edges[-1] * _TOWARD_THE_START
+    return np.interp(seen * customers.sizes.mean, customers.rate.cumulative(probes), probes)
 
 
 def _busy_level(customers: Customers) -> float:

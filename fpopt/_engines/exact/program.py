@@ -70,8 +70,7 @@ class Program:
         in_doubt = run.later.in_doubt
         if customers.variance and in_doubt.any():
             # For the rarest counts it is enough that their orders end well inside the positions.
-            likely = customers.most_by(run.steps.ends, states.tail**0.5)
-            is_rare = np.arange(in_doubt.shape[1]) > likely[:, None]
+            is_rare = np.arange(in_doubt.shape[1]) > states.likely_counts(run.steps.ends)[:, None]
             in_doubt = in_doubt & ~(is_rare & self._orders_end_inside(run.later))
         doubtful_times = run.steps.starts[in_doubt.any(axis=1)]
         if run.first.in_doubt.any():

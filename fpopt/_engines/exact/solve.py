@@ -9,7 +9,7 @@ range of states (`states.py`) widens whenever it is seen to be too narrow.
 from dataclasses import dataclass
 
 from fpopt._engines.breakdown import Evaluation, detail_rows, evaluation_of
-from fpopt._engines.exact.error import Error, estimate_error
+from fpopt._engines.exact.error import Error, estimate_error, grid_error
 from fpopt._engines.exact.evaluate import EXACT, Precision, follow
 from fpopt._engines.exact.grid import first_grid, first_stride, halved
 from fpopt._engines.exact.program import Program, Run
@@ -69,6 +69,10 @@ def solve_until(problem: Problem, last_order: float, tolerance: float) -> Soluti
     precision = _precision(problem, tolerance)
     while True:
         program, fine = _run_high_enough(program, halved(coarse.times))
+        if _is_plainly_too_rough(program, coarse, fine, tolerance):
+            coarse = fine
+            continue
+
         policy = program.policy(fine)
         tally, deepest = follow(problem, problem.customers, policy, precision)
         if not program.states.covers(deepest if last_order > 0 else problem.initial_stock):
@@ -82,7 +86,7 @@ def solve_until(problem: Problem, last_order: float, tolerance: float) -> Soluti
         if error.total <= _allowed_error(problem, solution.cost, error, tolerance):
             return solution
         program = program.on(_with_rarer_counts(program.states, solution.cost, tolerance))
-        if not _can_gain(program, fine, error):
+        if error.total <= 2 * error.rounding or not _has_finer_grid(program, fine):
             warn(
                 f"solve stopped at {solution.steps:,} steps with an error of {error.total:.2g}, "
                 f"short of the tolerance {tolerance:g}; accept that error or ask for a larger "
@@ -107,6 +111,12 @@ def _run_high_enough(program: Program, times: Floats) -> tuple[Program, Run]:
     return program, run
 
 
+def _is_plainly_too_rough(program: Program, coarse: Run, fine: Run, tolerance: float) -> bool:
+    """Whether the grids alone show that a finer one is needed. That spares a forward sweep."""
+    allowed = tolerance * max(abs(fine.value), _cost_of_one_unit(program.problem))
+    return grid_error(coarse, fine) > allowed > 0 and _has_finer_grid(program, fine)
+
+
 def _precision(problem: Problem, tolerance: float) -> Precision:
     """Exact, unless that would take minutes; then good to about a hundredth of the tolerance."""
     stride = first_stride(problem)
@@ -117,9 +127,12 @@ def _precision(problem: Problem, tolerance: float) -> Precision:
 
 def _allowed_error(problem: Problem, cost: float, error: Error, tolerance: float) -> float:
     """A cost near 0 has no digits to get right, so it may be as wrong as rounding makes it."""
-    one_unit = problem.setup_cost + unit_scale(problem)
-    trifle = min(2 * error.rounding, tolerance * one_unit or 2 * error.rounding)
+    trifle = min(2 * error.rounding, tolerance * _cost_of_one_unit(problem) or 2 * error.rounding)
     return max(tolerance * abs(cost), trifle)
+
+
+def _cost_of_one_unit(problem: Problem) -> float:
+    return problem.setup_cost + unit_scale(problem)
 
 
 def _with_rarer_counts(states: States, cost: float, tolerance: float) -> States:
@@ -130,8 +143,6 @@ def _with_rarer_counts(states: States, cost: float, tolerance: float) -> States:
     return states.with_tail(min(states.tail / 10, 100 * tolerance * abs(cost) / dearest))
 
 
-def _can_gain(program: Program, run: Run, error: Error) -> bool:
-    """Whether a finer grid would both help and fit."""
+def _has_finer_grid(program: Program, run: Run) -> bool:
     steps = len(run.times) - 1
-    fits = 2 * steps <= _MAX_STEPS and program.can_run(2 * len(run.tops))
-    return steps > 0 and error.total > 2 * error.rounding and fits
+    return 0 < 2 * steps <= _MAX_STEPS and program.can_run(2 * len(run.tops))

@@ -8,9 +8,10 @@ import numpy as np
 from fpopt._engines.exact.limits import checked_ceiling
 from fpopt._engines.exact.scales import LEAST_TAIL, dearest_shortage, unit_scale
 from fpopt._model.problem import Problem
-from fpopt._support.compiled import Floats
+from fpopt._support.compiled import Floats, Ints
 
 _MARGIN = 4  # Positions to spare below the deepest that is not rare
+_LIKELY = 0.25  # A count is rare if its chance is bounded by this power of the tail.
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class States:
         problem, terms = self.problem, self.problem.terms
         return problem.customers.most_units(self.tail / 1000, t) + terms.least + terms.pack
 
+    def likely_counts(self, times: Floats) -> Ints:
+        """The most customers by each time that are not rare."""
+        return self.problem.customers.most_by(times, self.tail**_LIKELY)
+
     def covers(self, deepest: int) -> bool:
         return deepest >= self.lowest + _MARGIN or self.lowest <= self.floor
 
@@ -57,7 +62,7 @@ def first_states(problem: Problem, last_order: float, tolerance: float) -> State
     lump = max(2 * customers.sizes.mean - 1, customers.sizes.units[-1] / 2)
     peak, level = problem.rate_curve.peak, 1.0
     if customers.variance:  # A level that a planner may well come to believe in
-        busiest = 1 + customers.variance * int(customers.most_by(problem.horizon, math.sqrt(tail)))
+        busiest = 1 + customers.variance * int(customers.most_by(problem.horizon, tail**_LIKELY))
         level = busiest / (1 + customers.variance * customers.expected)
 
     starts = np.arange(65) / 64 * problem.horizon
@@ -74,7 +79,7 @@ def first_states(problem: Problem, last_order: float, tolerance: float) -> State
     def demand_within(length: float) -> float:
         """A generous demand over any stretch of this length."""
         mean = busiest_mean(length)
-        return mean + 4 * math.sqrt(mean * lump)
+        return mean + 4 * math.sqrt(mean * lump) + math.sqrt(customers.variance) * mean
 
     lot = min(economic_lot(problem.holding_cost), level * problem.expected_demand)
     if lot:  # The peak may not last, so take the rate over the two busiest cycles.
