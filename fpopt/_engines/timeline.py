@@ -2,7 +2,7 @@
 
 A step is an interval, in which the stock is watched all the time, or a *moment*, which has no
 length. Reviews are moments, and so are the last chance to order and the time F at which the backlog
-is cleared. Every engine walks these steps, so the rules about time are written here alone.
+is cleared. Every engine gets its steps here. `solve` adds moments of its own in `program.py`.
 """
 
 from typing import NamedTuple

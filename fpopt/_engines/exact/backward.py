@@ -72,7 +72,10 @@ class _Model(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """recorded: the node whose decisions hold for the step. clears: whether nobody waits."""
+    """recorded: the node whose decisions hold for the step.
+
+    clears: whether a backlog goes to the fallback at once.
+    """
 
     length: float
     recorded: int
@@ -185,20 +188,21 @@ def _sweep(
             _copy(course[node], values[top])
 
         for n in range(top, -1, -1):  # `course` holds V for the count n + 1.
-            level = 1 + model.variance * n
-            rates = (level * here[START].rate, level * here[MIDDLE].rate, level * here[END].rate)
+            rate_factor = 1 + model.variance * n
+            rates = (rate_factor * here[START].rate, rate_factor * here[MIDDLE].rate, rate_factor * here[END].rate)
             _fill_cost_rates(cost_rates, positions, shortfalls, k, n, here, model)
 
             repeats = _repeats(step.length, rates) if n == top else 1
             change = 0.0
             for repeat in range(repeats):
                 after_customer(after, course, sizes, model.repair_share)
-                _copy(course[END], values[n])
+                _copy(course[END], values[n])  # From here on, `course` is for the count n.
                 if n == top and repeat == 0:
                     guess_course(course, cost_rates, after, rates[END], step.length)
                 else:
                     wait(course, cost_rates, after, rates, step.length)
-                in_doubt[k, n] = not _decide(course, after, targets, step, here, level, model)
+                is_high_enough = _decide(course, after, targets, step, here, rate_factor, model)
+                in_doubt[k, n] = not is_high_enough
                 if n == top:
                     before, change = change, _total_change(course)
                     if repeat >= 2 and abs(change - before) <= _STILL * abs(change):
@@ -275,7 +279,7 @@ def _decide(
     targets: Ints,
     step: _Step,
     here: Nodes,
-    level: float,
+    rate_factor: float,
     model: _Model,
 ) -> bool:
     """Decide at the start and the middle. Returns whether the highest position is high enough."""
@@ -284,24 +288,24 @@ def _decide(
     for node in range(END):
         if not model.takes_options:
             _copy(decided[node], course[node])
-        is_enough = _take_options(decided[node], targets[node], step, here[node], level, model)
+        is_enough = _take_options(decided[node], targets[node], step, here[node], rate_factor, model)
         is_sure &= is_enough or node != step.recorded
     return is_sure
 
 
 @inner_kernel
 def _take_options(
-    values: Floats, targets: Ints, step: _Step, node: Node, level: float, model: _Model
+    values: Floats, targets: Ints, step: _Step, node: Node, rate_factor: float, model: _Model
 ) -> bool:
     """Going backward, the options come in the reverse of the order in which they are taken."""
     zero, is_enough = -model.lowest, True
     tie = _TIE * max(abs(values[zero]), abs(values[-1]))
-    first = zero if step.clears else 0  # Once nobody waits, no decision is taken on a backlog.
+    first = zero if step.clears else 0  # A backlog that is cleared needs no decision.
     open_values = values[first:]
     if step.may_dispose:
         best_disposal(open_values, targets[DISPOSE, first:], node, tie)
     if step.may_switch:
-        best_switch(open_values, targets[SWITCH, first:], node, level, tie)
+        best_switch(open_values, targets[SWITCH, first:], node, rate_factor, tie)
     if step.may_order:
         is_enough = best_order(
             open_values, targets[ORDER, first:], node, model.least, model.pack, tie
@@ -325,7 +329,8 @@ def _record(
     """Keep the decisions of step k and count n as bands. Returns the rows of `limits` in use."""
     first, later = -model.lowest if step.clears else 0, min(k + 1, len(spans) - 1)
     lowest, lots = model.lowest + first, (model.least, model.pack)
-    allowed = (step.may_order, False, step.may_switch, step.may_dispose)
+    may_stop = False  # Only a heuristic gives up ordering for good.
+    allowed = (step.may_order, may_stop, step.may_switch, step.may_dispose)
     for action in range(ACTIONS):
         if allowed[action]:
             written = record(limits, used, targets[action, first:], lowest, action, lots)

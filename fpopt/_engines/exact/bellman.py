@@ -10,6 +10,9 @@ and J is the stock that the next one takes (`after_customer`). `wait` solves the
 step of time. The other half of the model, that V is at most the cost of any decision, is in
 `options/`, and `backward.py` puts the halves together.
 
+All money is discounted in `nodes.py`, so the equation has no term for the discount rate. Once the
+supplier has gone the position is the stock, and the same V serves as the U of docs/model.md.
+
 A *course* holds a function of the position at a step's three nodes: its start, middle and end.
 """
 

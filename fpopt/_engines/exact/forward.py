@@ -200,7 +200,7 @@ def _sweep(
 
             start = chances[n]
             own = _decide(start, (windows[n, 0], windows[n, 1]), setting, here[_AT_START], tally)
-            if len(chances) == 1:
+            if len(chances) == 1:  # The series gives the inflow; `wait` then takes the step.
                 series = poisson[: fill_poisson(poisson, outflows)]
                 window = _own_course(course, arriving, start, own, series, setting, here[0], tally)
             window = _arrive(arriving, course, window, own, inflows, setting, here, tally)
