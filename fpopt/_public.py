@@ -19,16 +19,22 @@ from fpopt._policies.levels import Levels
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.lot_sizing import Lots, lot_sizes
 from fpopt._policies.myopic import Myopic
+from fpopt._policies.periodic import Periodic
+from fpopt._policies.reorder_quantity import ReorderQuantity
+from fpopt._policies.rule import Rule
 from fpopt._policies.rule_of_thumb import RuleOfThumb
+from fpopt._policies.stationary import Stationary
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
 from fpopt._research.advice import Advice, advise
+from fpopt._research.benchmark import benchmark, testbed
 from fpopt._research.by_name import evaluate, replay, simulate
 from fpopt._research.compare import compare
 from fpopt._research.power import PowerApproximation, fit_power
 from fpopt._research.reasons import explain_gaps
 from fpopt._research.reproduce import Reproduction, reproduce
 from fpopt._research.sweep import sweep
-from fpopt._research.tune import Tuning, tune
+from fpopt._research.tune import tune
+from fpopt._research.tuning import Tuning
 from fpopt._research.verify import Verification, verify
 from fpopt._support.cluster import cluster
 from fpopt._support.errors import InputError

@@ -9,7 +9,8 @@ import fpopt
 from studies.problems import (
     CORNER,
     PLANNER,
-    WIDE,
+    WIDE_SEED,
+    cases_of,
     combined_cases,
     problem_of,
     random_cases,
@@ -20,7 +21,7 @@ from studies.study import Row, Study, read
 
 TOLERANCE = 1e-5
 # The rule of thumb was designed on seeds 1 to 3, 11, 12, 501 to 505, 601 to 607 and 2026.
-RANDOM_SEED, HOLDOUT_SEED, STRESS_SEED, COMBINED_SEED = 2013, 2028, 2029, 2030
+HOLDOUT_SEED, STRESS_SEED, COMBINED_SEED = 2028, 2029, 2030
 CORNER_SEED = 2031  # First drawn when the rule was final
 HEURISTICS: dict[str, Any] = {
     "h1_text": fpopt.LookAhead(),
@@ -60,7 +61,7 @@ def solved(case: Row) -> tuple[fpopt.Problem, fpopt.Solution, Row]:
 
 
 def _all_cases() -> list[Row]:
-    return thesis_cases() + [{"set": "random"} | c for c in random_cases(1000, RANDOM_SEED, WIDE)]
+    return thesis_cases() + [{"set": "random"} | c for c in cases_of("wide")]
 
 
 def _gaps(case: Row) -> list[Row]:
@@ -100,7 +101,7 @@ def _regression(case: Row) -> list[Row]:
 
 
 STUDIES = [
-    Study("gaps", _all_cases, _gaps, RANDOM_SEED),
+    Study("gaps", _all_cases, _gaps, WIDE_SEED),
     Study("holdout", lambda: random_cases(1000, HOLDOUT_SEED, PLANNER), _holdout, HOLDOUT_SEED),
     Study("stress", lambda: stress_cases(500, STRESS_SEED), _holdout, STRESS_SEED),
     Study("combined", lambda: combined_cases(500, COMBINED_SEED), _holdout, COMBINED_SEED),
@@ -109,6 +110,6 @@ STUDIES = [
         "factors",
         lambda: [{"policy": name} for name in (*POLICIES, "single_buy")],
         _regression,
-        RANDOM_SEED,
+        WIDE_SEED,
     ),
 ]

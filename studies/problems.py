@@ -1,12 +1,11 @@
 """The problems that the studies share: the thesis's, and synthetic ones drawn from a seed."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from fpopt import Problem
-from studies.study import Row, read
+from fpopt import Problem, testbed
+from studies.study import Row
 
 FIELDS = ("demand", "horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost")
 _BEYOND = (
@@ -36,6 +35,7 @@ class Ranges:
 
 
 WIDE = Ranges(demand=(10, 500), lead_share=0.2, setup=50)
+WIDE_SEED = 2013  # That of the test bed "wide"
 PLANNER = Ranges(demand=(15, 250), lead_share=0.12, setup=20)
 # Where the rule of thumb is known to be weak
 CORNER = Ranges(demand=(5, 20), lead_share=0.3, setup=50, service=(100, 1000))
@@ -47,24 +47,21 @@ def problem_of(case: Row) -> Problem:
     )
 
 
+def cases_of(name: str) -> list[Row]:
+    """A test bed's problems, each with the shape of its rate."""
+    table = testbed(name)[list(FIELDS)]
+    return [
+        {"shape": label.partition("-")[0]} | row for label, row in table.to_dict("index").items()
+    ]
+
+
 def table_4_1() -> list[Row]:
-    cases = []
-    for horizon, lead, b, setup in itertools.product((10, 20), (0.25, 0.5), (5, 20), (0, 10)):
-        rates = ("4", f"{8 / horizon}*({horizon}-t)", f"6-6*t^2/{horizon**2}")
-        for shape, rate in zip(SHAPES, rates, strict=False):
-            values = (rate, horizon, lead, 0.2, b, setup)
-            cases.append({"shape": shape} | dict(zip(FIELDS, values, strict=True)))
-    return cases
-
-
-def table_3_2() -> list[Row]:
-    rows = read("table-3-2")[list("HLhbK")].to_numpy().tolist()
-    return [{"shape": "constant"} | dict(zip(FIELDS, ("4", *row), strict=True)) for row in rows]
+    return cases_of("thesis-cases")
 
 
 def thesis_cases() -> list[Row]:
     return [{"set": "table-4-1"} | case for case in table_4_1()] + [
-        {"set": "table-3-2"} | case for case in table_3_2()
+        {"set": "table-3-2"} | case for case in cases_of("thesis-scenarios")
     ]
 
 

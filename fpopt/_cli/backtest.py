@@ -16,8 +16,9 @@ from fpopt._cli.options import (
     plot_option,
     with_flags,
 )
-from fpopt._cli.output import fixed, print_json, print_table
+from fpopt._cli.output import fixed, print_display, print_json
 from fpopt._cli.planning import Budget, Target, opened_history, reading_flags, setting_flags
+from fpopt._support.display import Display
 from fpopt._support.errors import counted
 
 if TYPE_CHECKING:
@@ -63,8 +64,13 @@ def backtest(
     if "backorder_cost" in table.attrs:
         cost = table.attrs["backorder_cost"]
         print(f"The target sets the backorder cost to {cost:,.12g}.", file=sys.stderr)
+    title = (
+        f"Means a part, for {table.parts[0]:,} of {counted(len(sales.parts), 'part')} over "
+        f"the last {counted(holdout, sales.period)}, with a new plan every {every}"
+    )
+    display = _display(title, table)
     if out:
-        tables.save(table, out, sheet="backtest")
+        tables.save(table, out, display, sheet="backtest")
     if plot:
         from fpopt.plotting import _figures as figures
 
@@ -72,14 +78,12 @@ def backtest(
     if as_json:
         print_json(table.to_dict("records"))
     else:
-        print(
-            f"Means a part, for {table.parts[0]:,} of {counted(len(sales.parts), 'part')} over "
-            f"the last {counted(holdout, sales.period)}, with a new plan every {every}\n"
-        )
-        _print_scores(table)
+        print(f"{title}\n")
+        print_display(display)
+        print("", *display.notes[1:], sep="\n")
 
 
-def _print_scores(table: "pd.DataFrame") -> None:
+def _display(title: str, table: "pd.DataFrame") -> Display:
     rows = table.to_dict("records")
     lines = [
         {
@@ -94,13 +98,16 @@ def _print_scores(table: "pd.DataFrame") -> None:
         for row in rows
     ]
     lines[0] |= {heading: "" for heading in lines[0] if "interval" in heading}
-    print_table(lines, left=("method",))
-    print()
+    notes = [
+        "Predicted figures are those of the first plan, and realised ones come from the sales that "
+        "followed. Fill % is the share of demand met at once. Differences are from the first row."
+    ]
     for row in rows[:2]:
-        print(
+        notes.append(
             f"{row['method']}: the 90% range held the demand of {row['range_coverage']:.0%} of "
             f"the parts, and its mean width was {row['range_width']:,.1f}."
         )
+    return Display.of_rows(title, lines, notes, ("method",))
 
 
 def _difference(row: dict[Any, Any], name: str, scale: int, decimals: int) -> str:

@@ -10,6 +10,7 @@ import fpopt
 from fpopt._cli import (
     app,
     backtest,
+    benchmark,
     compare,
     figures,
     plan,
@@ -38,6 +39,7 @@ for _command in (
     solve.solve,
     simulate.simulate,
     tune.tune,
+    benchmark.benchmark,
     reproduce.reproduce,
     figures.figures,
     verify.verify,

@@ -10,18 +10,25 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from fpopt._support.display import Display
+
 
 def print_json(result: Any) -> None:
     print(json.dumps(_finite(result), indent=2, allow_nan=False))
 
 
 def print_table(rows: Sequence[Mapping[str, str]], left: Sequence[str] = ("policy",)) -> None:
-    """Never cut to the terminal's width, because a cut number reads as another number."""
+    print_display(Display.of_rows("", rows, (), left))
+
+
+def print_display(display: Display) -> None:
+    """The table alone. It is never cut to the terminal's width: a cut number reads as another."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in rows[0]:
-        table.add_column(Text(name), justify="left" if name in left else "right", no_wrap=True)
-    for row in rows:
-        table.add_row(*map(Text, row.values()))
+    for column in display.columns:
+        justify: Any = "right" if column.is_numeric else "left"
+        table.add_column(Text(column.heading), justify=justify, no_wrap=True)
+    for row in zip(*(column.cells for column in display.columns), strict=True):
+        table.add_row(*map(Text, row))
     console = Console(width=10_000)
     with console.capture() as capture:
         console.print(table)
@@ -39,6 +46,17 @@ def service_cells(row: Mapping[str, Any]) -> dict[str, str]:
         cells["run-out %"] = fixed(100 * row["run_out_chance"])
         cells["leftover"] = fixed(row["leftover"])
     return cells
+
+
+def service_note(row: Mapping[str, Any]) -> str:
+    """What the columns of `service_cells` mean."""
+    note = "Orders is their expected number, and fill % the share of demand met at once."
+    if "run_out_chance" in row:
+        note += (
+            " Run-out % is the chance that some customer finds no stock after the last delivery, "
+            "and leftover the expected units disposed of."
+        )
+    return note
 
 
 def decimals_for(cost: float, tolerance: float) -> int:

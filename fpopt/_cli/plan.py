@@ -8,10 +8,11 @@ import typer
 
 import fpopt
 from fpopt._cli.options import AsJson, Jobs, Scheduler, option, plot_option, with_flags
-from fpopt._cli.output import fixed, print_json, print_table
+from fpopt._cli.output import fixed, print_display, print_json
 from fpopt._cli.planning import Budget, Target, Text, opened_history, reading_flags, setting_flags
 from fpopt._planning.cases import Model
 from fpopt._planning.part_plan import part_plan
+from fpopt._support.display import Display
 from fpopt._support.errors import counted, shown, suggestion
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def plan(
         table = fpopt.plan(sales, model=cast(Model, model), n_jobs=n_jobs, **settings)
     _report_faults(table)
     if out:
-        report.save(table, out)
+        report.save(table, out, _display(report.largest_first(table)))
     if as_json:
         print(*report.assumptions(table), sep="\n", file=sys.stderr)
         print_json(table.astype(object).where(table.notna(), None).to_dict("records"))
@@ -95,12 +96,12 @@ def _print_plan(table: "pd.DataFrame", out: Path | None) -> None:
     )
     is_long = len(table) > _SHORT_CATALOGUE
     count = min(total.parts_to_order, _ORDERS_LISTED) if is_long else len(table)
-    if rows := [_cells(row) for row in report.largest_first(table).head(count).itertuples()]:
+    if count:
         print()
-        print_table(rows, left=("part", "notes"))
+        print_display(_display(report.largest_first(table).head(count)))
         print()
     if is_long:
-        listed = f"These are the largest {count} of the orders. " if rows else ""
+        listed = f"These are the largest {count} of the orders. " if count else ""
         rest = f"{out} has every part." if out else "--out plan.xlsx or --json gives every part."
         print(listed + rest)
     print(
@@ -112,6 +113,16 @@ def _print_plan(table: "pd.DataFrame", out: Path | None) -> None:
     print(*report.assumptions(table), sep="\n")
     if lumpy := table.notes.str.contains("overdispersed").sum():
         print(f"Parts that vary more than Poisson allows, whose stock will be too low: {lumpy:,}.")
+
+
+def _display(table: "pd.DataFrame") -> Display:
+    note = (
+        "Demand is that expected until the horizon. Order up to S whenever the stock on hand and "
+        "on order is at or below s. Cost and fill % are those expected of that policy. The single "
+        "buy is the best order if there is to be no other."
+    )
+    rows = [_cells(row) for row in table.itertuples()]
+    return Display.of_rows("What to order today", rows, [note], ("part", "notes"))
 
 
 def _cells(row: Any) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fpopt._cli.options import Number, option
+from fpopt._cli.own_policies import WithOwnPolicies
 from fpopt._policies.names import NAMES
 from fpopt._research.catalogue import Catalogue, catalogue
 
@@ -10,7 +11,8 @@ PolicyNames = Annotated[
     list[str] | None,
     option(
         f"One of {', '.join(NAMES)}; look-ahead:tables or myopic:tables for that reading; "
-        "levels:s,S; or a CSV file that solve saved. Repeat it for several.  [default: all]",
+        "levels:s,S; reorder-quantity:r,Q; a CSV file that solve saved; or your own, as "
+        "FILE.py:Name. Repeat it for several.  [default: all]",
         "NAME",
     ),
 ]
@@ -29,4 +31,5 @@ def policy_flags(
     periods: Annotated[str | None, option("Myopic's candidates, as 0.5,1,2.", "LIST")] = None,
 ) -> Catalogue:
     service = {"service_type": service_type, "service_level": service_level}
-    return catalogue(reading, adjustment, periods, reorder_offset=reorder_offset, **service)
+    known = catalogue(reading, adjustment, periods, reorder_offset=reorder_offset, **service)
+    return WithOwnPolicies(known.built_in, known.reading)

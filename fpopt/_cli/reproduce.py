@@ -33,7 +33,6 @@ def reproduce(
 ) -> None:
     """The thesis's tables: published beside computed, with a verdict on each quantity."""
     from fpopt._reports import reproduction as report
-    from fpopt._reports.reproduction_text import as_page
 
     if out:
         names = table_names(tuple(tables or ())) + (["scatter"] if scatter else [])
@@ -60,4 +59,4 @@ def reproduce(
             }
         )
         return
-    print(as_page(results, settings, with_notes=bool(tables)))
+    print(report.as_page(results, settings, with_notes=bool(tables)))

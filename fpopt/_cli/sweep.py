@@ -16,13 +16,15 @@ from fpopt._cli.options import (
     plot_option,
     with_flags,
 )
-from fpopt._cli.output import decimals_for, fixed, print_json, print_table
+from fpopt._cli.output import decimals_for, fixed, print_display, print_json
 from fpopt._cli.policies import PolicyNames, policy_flags
+from fpopt._engines.breakdown import COLUMNS, MEASURES, OPTIONAL_PARTS
 from fpopt._model.problem import check_names
 from fpopt._research.cases import read_cases, read_choices
 from fpopt._research.catalogue import Catalogue
-from fpopt._research.sweep import grid, sweep_cases
-from fpopt._support.errors import counted
+from fpopt._research.sweep import LABELS, grid, settings_among, sweep_cases
+from fpopt._support.display import Display
+from fpopt._support.errors import counted, one_of
 from fpopt._support.files import check_output
 
 if TYPE_CHECKING:
@@ -31,8 +33,8 @@ if TYPE_CHECKING:
 _Vary = Annotated[
     list[str] | None,
     option(
-        "A field and its values, as setup_cost=0,5,10; put ; between values that hold commas. "
-        "Repeat it for a grid.",
+        "A field or a policy's setting, and its values, as setup_cost=0,5,10; put ; between values "
+        "that hold commas. Repeat it for a grid.",
         "FIELD=LIST",
     ),
 ]
@@ -49,10 +51,11 @@ def sweep(
     ] = None,
     policy: PolicyNames = None,
     tolerance: Tolerance = 1e-4,
-    out: Annotated[
-        Path | None, option("Write every column as CSV, XLSX, Markdown or LaTeX.", "FILE")
-    ] = None,
-    plot: Annotated[Path | None, plot_option("the gaps against the first field")] = None,
+    out: Annotated[Path | None, option("Save the table as CSV, xlsx, md or tex.", "FILE")] = None,
+    plot: Annotated[Path | None, plot_option("a result against the first field")] = None,
+    result: Annotated[
+        str, option("The column that --plot draws, such as cost or fill_rate.", "NAME")
+    ] = "gap_percent",
     n_jobs: Jobs = -1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -71,25 +74,32 @@ def sweep(
     for target in (out, plot):
         check_output(target, context.params["file"], cases, *policy or ())
     check_names(fields)
-    listed = grid(read_choices(vary or []), read_cases(cases) if cases else None)
+    one_of("--result", result, ("gap_percent", "cost", *COLUMNS, *OPTIONAL_PARTS, *MEASURES))
     chosen = {name: rule for name, rule in catalogue.choose(policy).items() if rule}
+    settings = settings_among(chosen.values())
+    choices = read_choices(vary or [], settings=settings)
+    listed = grid(choices, read_cases(cases, settings) if cases else None)
     with fpopt.cluster(scheduler):
         table = sweep_cases(fields, listed, chosen, n_jobs, tolerance)
     if table["cost"].isna().all():
         raise fpopt.InputError(f"no case can be solved: {table['note'][0]}")
+    display = _display(table, 1 + len(chosen), tolerance)
     if out:
-        tables.save(table, out)
+        tables.save(table, out, display)
     if plot:
         from fpopt.plotting import _figures as figures
 
-        figures.save(figures.drawn(fpopt.plotting.gaps, table), plot)
+        figures.save(figures.drawn(fpopt.plotting.sweep, table, result), plot)
     if as_json:
         print_json(table.to_dict("records"))
     else:
-        _print_gaps(table, 1 + len(chosen), tolerance)
+        print(f"{display.title}\n")
+        print_display(display)
+        for note in display.notes[1:]:
+            print(note)
 
 
-def _print_gaps(table: "pd.DataFrame", rows_a_case: int, tolerance: float) -> None:
+def _display(table: "pd.DataFrame", rows_a_case: int, tolerance: float) -> Display:
     """A line a case, with a column for each policy that applies to some case."""
     varied = table.columns[: table.columns.get_loc("policy")]
     applying = set(table.dropna(subset="cost")["policy"])
@@ -106,13 +116,18 @@ def _print_gaps(table: "pd.DataFrame", rows_a_case: int, tolerance: float) -> No
         if best["note"]:
             settings = ", ".join(f"{name}={value}" for name, value in case.items())
             failures.append(f"Not solved, {settings}: {best['note']}")
-    print("Each policy's cost above the optimum, in percent\n")
-    print_table(lines, left=("demand", "demand_size", "case", "name"))
+    notes = [
+        "Each row is one case: the values that vary, its optimal expected cost, and the "
+        "percentage by which each policy's exact expected cost exceeds that optimum."
+    ]
     is_solved = table["note"][::rows_a_case].eq("").repeat(rows_a_case).to_numpy()
-    for name, notes in table[is_solved & table["note"].ne("")].groupby("policy")["note"]:
-        print(f"{name} does not apply to {counted(len(notes), 'case')}: {notes.iloc[0]}")
-    for failure in failures:
-        print(failure)
+    for name, reasons in table[is_solved & table["note"].ne("")].groupby("policy")["note"]:
+        notes.append(f"{name} does not apply to {counted(len(reasons), 'case')}: {reasons.iloc[0]}")
+    title, text = (
+        "Each policy's cost above the optimum, in percent",
+        ("demand", "demand_size", *LABELS),
+    )
+    return Display.of_rows(title, lines, notes + failures, text)
 
 
 def _as_typed(value: Any) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fpopt._model.bands import BOTTOM, HIGH, LEVEL, LOW, ORDER, Bands
 from fpopt._model.decision_file import decision_records, parse_decisions
-from fpopt._model.table import Table, is_moment, plain
+from fpopt._model.table import Table, is_moment, moment_starts, plain, rows_at
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError
 from fpopt._support.files import FilePath, read_bytes, settings_text
@@ -50,6 +50,14 @@ class DecisionTable(Table):
 
     def with_starts(self, starts: Floats) -> Self:
         return type(self)(starts, self._bands)
+
+    def only_at(self, times: Floats) -> Self:
+        starts, old = moment_starts(self._starts[0], times), self._bands.spans
+        spans = np.zeros((len(starts), *old.shape[1:]), dtype=old.dtype)
+        spans[0] = old[0]
+        if len(old) > 1:
+            spans[1::2] = old[rows_at(self._starts, times, forgiving=True)]
+        return type(self)(starts, self._bands._replace(spans=spans))
 
     def decisions(self, problem: "Problem") -> "DecisionTable":
         """Itself. The engines leave out whatever the problem does not allow."""

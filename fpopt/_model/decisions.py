@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from fpopt._model.bands import ACTIONS, BOTTOM, HIGH, LEVEL, ORDER, STOP, TOP, Bands
 from fpopt._model.decision_file import is_decision_file, parse_decisions
 from fpopt._model.decision_table import DecisionTable
+from fpopt._model.extent import Extent
 from fpopt._model.policy_file import COLUMNS, MAX_LOADED_CELLS, parse_policy
 from fpopt._model.problem import Problem, check_problem
-from fpopt._model.table import Table, plain
+from fpopt._model.table import Table, moment_starts, plain, rows_at
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown
 from fpopt._support.files import FilePath, read_bytes, settings_text
@@ -91,6 +92,15 @@ class LevelTable(Table):
         layers = self.layers.copy()
         layers[..., 0] = starts
         return type(self)(layers, self.end)
+
+    def only_at(self, times: Floats) -> Self:
+        times = times[self._is_open(times)]
+        layers = np.empty((len(self.layers), 1 + 2 * len(times), 4))
+        layers[:] = 0.0, NEVER, 0.0, NEVER
+        layers[:, 0] = self.layers[:, 0]
+        layers[:, 1::2] = self.layers[:, rows_at(self.starts, times, forgiving=True)]
+        layers[..., 0] = moment_starts(self.starts[0], times)
+        return type(self)(layers[:, :-1], times[-1]) if len(times) else self
 
     def reorder_level(self, t: ArrayLike, customers: ArrayLike = 0) -> Any:
         """s(t): order when the position is at or below it. −inf means no order."""
@@ -211,14 +221,18 @@ class Policy(Protocol):
     def decisions(self, problem: Problem) -> Decisions: ...
 
 
-def decisions_of(policy: Policy, problem: Problem) -> Decisions:
+def decisions_of(policy: Policy, problem: Problem, extent: Extent | None = None) -> Decisions:
+    """`extent` matters only to a policy that must be asked state by state, such as a `Rule`."""
     check_problem(problem)
     if isinstance(policy, type) or not hasattr(policy, "decisions"):
         raise InputError(
             f"policy is {shown(policy)}; it must be a policy, such as fpopt.LookAhead() "
             "or fpopt.solve(problem).policy"
         )
-    decisions = policy.decisions(problem)
+    if extent and hasattr(policy, "decisions_within"):
+        decisions = policy.decisions_within(problem, extent)
+    else:
+        decisions = policy.decisions(problem)
     if not isinstance(decisions, Decisions):
         raise InputError(
             f"{type(policy).__name__}.decisions returned {shown(decisions)}; it must return "

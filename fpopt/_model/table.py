@@ -40,6 +40,10 @@ class Table(ABC):
         """The same rows, starting at other times."""
 
     @abstractmethod
+    def only_at(self, times: Floats) -> Self:
+        """The same decisions, taken only at these moments and for the first instalment."""
+
+    @abstractmethod
     def intervals(self) -> list[dict[str, Any]]:
         """The rows of `to_frame`, as plain values."""
 
@@ -121,6 +125,11 @@ def is_moment(starts: Floats) -> np.ndarray:
     moments = np.append(starts[1:] == np.nextafter(starts[:-1], np.inf), False)
     moments[0] = False
     return moments
+
+
+def moment_starts(first: float, times: Floats) -> Floats:
+    """The starts of a first instalment's row, and of two rows for each time: at it, and after it."""
+    return np.append(first, np.column_stack((times, np.nextafter(times, np.inf))))
 
 
 def rows_at(starts: Floats, t: ArrayLike, forgiving: bool) -> Ints:

@@ -13,13 +13,24 @@ from fpopt._policies.levels import Levels
 from fpopt._policies.look_ahead import LookAhead
 from fpopt._policies.myopic import Myopic
 from fpopt._policies.optimal import Optimal
+from fpopt._policies.periodic import Periodic
 from fpopt._policies.reorder_level import Heuristic
+from fpopt._policies.reorder_quantity import ReorderQuantity
 from fpopt._policies.rule_of_thumb import RuleOfThumb
+from fpopt._policies.stationary import Stationary
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
-from fpopt._support.errors import InputError, number, shown, suggestion
+from fpopt._support.errors import InputError, number, shown, suggestion, whole
 
 OPTIMAL = "Optimal"
-NAMES = ("optimal", "rule-of-thumb", "look-ahead", "myopic", "teunter-haneveld", "last-time-buy")
+NAMES = (
+    "optimal",
+    "rule-of-thumb",
+    "look-ahead",
+    "myopic",
+    "teunter-haneveld",
+    "last-time-buy",
+    "stationary",
+)
 PolicyOrName = Policy | str | os.PathLike[str]
 Policies = PolicyOrName | Iterable[PolicyOrName] | Mapping[str, PolicyOrName]
 
@@ -59,13 +70,16 @@ def find(name: str, known: Iterable[Policy], reading: str = "text") -> tuple[str
     kind, _, detail = name.partition(":")
     if _letters(kind) == "levels" and detail.count(",") == 1:
         return f"Levels({detail})", Levels(*(number("a level", v, -1e6) for v in detail.split(",")))
+    if _letters(kind) == "reorderquantity" and detail.count(",") == 1:
+        lots = ReorderQuantity(*(whole("r or Q", v, -1e6) for v in detail.split(",")))
+        return policy_name(lots), lots
     if name.lower().endswith(".csv") or Path(name[:200]).is_file():
         return name, LevelTable.load(name)
     wanted = "teunterhaneveld" if _letters(name) == "thm" else _letters(name)
-    for policy in (Optimal(), *known):
+    for policy in (Optimal(), *known, Stationary()):
         if _letters(policy_name(policy)) in (wanted, wanted + reading):
             return policy_name(policy), policy
-    way_out = suggestion(name, [*NAMES, "levels:s,S", "FILE.csv"])
+    way_out = suggestion(name, [*NAMES, "levels:s,S", "reorder-quantity:r,Q", "FILE.csv"])
     raise InputError(f"policy is {shown(name)}, which is not known; {way_out}")
 
 
@@ -73,6 +87,10 @@ def policy_name(policy: Policy) -> str:
     name = type(policy).__name__
     if isinstance(policy, Levels) and not any(map(callable, vars(policy).values())):
         return f"{name}({policy.reorder_level:g},{policy.order_up_to:g})"
+    if isinstance(policy, ReorderQuantity):
+        return f"{name}({policy.r},{policy.Q})"
+    if isinstance(policy, Periodic):
+        return f"{policy_name(policy.policy)} every {policy.every:g}"
     return f"{name} ({policy.reading})" if isinstance(policy, Heuristic) else name
 
 

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pandas as pd
 from fpopt._engines.breakdown import ALL_PARTS, PARTS
 from fpopt._model.problem import FIELDS
 from fpopt._model.sizes import sizes_text
+from fpopt._support.display import Column
 
 MISSING = "–"
 _HEADINGS = {
@@ -49,12 +50,6 @@ _PHRASES = {
     "run out chance": "run-out chance (%)",
 }
 _TYPED_DIGITS = 7  # A number with no more digits than this was typed, not computed.
-
-
-class Column(NamedTuple):
-    heading: str
-    cells: list[str]
-    is_numeric: bool = False
 
 
 def columns_of(table: pd.DataFrame) -> list[Column]:

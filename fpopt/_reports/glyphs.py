@@ -1,33 +1,9 @@
-"""Any text in the fonts that every LaTeX has, with a bound on the width of each character."""
+"""Any text in the fonts that every LaTeX has."""
 
 import functools
 import re
 import unicodedata
-from typing import NamedTuple
 
-
-class Glyph(NamedTuple):
-    code: str
-    width: float  # In em of Computer Modern at 10 pt, with its widest kern
-
-
-_WIDTHS = {
-    character: width
-    for characters, width in {
-        "il.,:;!'|[]": 0.28,
-        " -j": 0.34,
-        "()frstI": 0.4,
-        "cez": 0.45,
-        '0123456789/*?$_{}\\^~`"–': 0.5,
-        "agoJ": 0.53,
-        "bdhknpquvxyS": 0.59,
-        "wBCEFLPTZ": 0.73,
-        "ADGHKNOQRUVXY+=<>&@−": 0.79,
-        "m%#": 0.84,
-    }.items()
-    for character in characters
-}
-_WIDEST = 1.05
 # fmt: off
 _MATH = {
     "<": "<", ">": ">", "|": "|", "\\": r"\backslash", "{": r"\{", "}": r"\}", "−": "-",
@@ -42,7 +18,7 @@ _MATH = {
     letter: "\\" + unicodedata.name(letter).split()[-1].title() for letter in "ΓΔΘΞΠΣΥΦΨΩ"
 }
 _TEXT = {
-    "$": r"{\char36}", "^": r"\^{}", "~": r"\~{}", '"': r"\texttt{\char34}", "`": r"\`{}",
+    "$": r"{\char36}", "^": r"\^{}", "~": r"$\sim$", '"': r"\texttt{\char34}", "`": r"\`{}",
     "[": "{[}", "*": "{*}", "–": "{--}", "—": "{---}", "‘": "{`}", "’": "{'}", "“": "{``}",
     "”": "{''}", "ß": r"{\ss}", "æ": r"{\ae}", "Æ": r"{\AE}", "œ": r"{\oe}", "Œ": r"{\OE}",
     "ø": r"{\o}", "Ø": r"{\O}", "ł": r"{\l}", "Ł": r"{\L}", "ı": r"{\i}",
@@ -60,38 +36,33 @@ _CODE_POINT = "{[}U+"
 
 
 def escaped(text: str) -> str:
-    code = "".join(_glyph(character).code for character in unicodedata.normalize("NFC", text))
+    code = "".join(_glyph(character) for character in unicodedata.normalize("NFC", text))
     return re.sub(r"([-'])(?=\1)(?![-']+\})", r"\1{}", code)  # Two would merge into one sign.
 
 
-def width(text: str) -> float:
-    return sum(_glyph(character).width for character in text)
-
-
 def is_printable(character: str) -> bool:
-    return _CODE_POINT not in _glyph(character).code
+    return _CODE_POINT not in _glyph(character)
 
 
 @functools.cache
-def _glyph(character: str) -> Glyph:
-    size = _WIDTHS.get(character, _WIDEST)
+def _glyph(character: str) -> str:
     if character in _MATH:
-        return Glyph(f"${_MATH[character]}$", size)
+        return f"${_MATH[character]}$"
     if character in _TEXT or " " <= character <= "~":
-        return Glyph(_TEXT.get(character, character), size)
+        return _TEXT.get(character, character)
     base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isalpha() and is_printable(base) and set(marks) <= {*_ABOVE, *_BELOW}:
-        return Glyph(_with_accents(base, marks), max(_glyph(base).width, 0.53))
+        return _with_accents(base, marks)
     plain = unicodedata.normalize("NFKC", character)
     if plain == character or not all(map(is_printable, plain)):
         plain = f"[U+{ord(character):04X}]"
-    return Glyph(escaped(plain), width(plain))
+    return escaped(plain)
 
 
 def _with_accents(letter: str, marks: list[str]) -> str:
     """A text accent sits only on a plain letter, and one of mathematics on anything."""
     above = [_ABOVE[mark] for mark in marks if mark in _ABOVE]
-    code = r"\i" if letter == "i" and above else _glyph(letter).code
+    code = r"\i" if letter == "i" and above else _glyph(letter)
     if above and letter.isascii():
         code = rf"\{above.pop(0)[0]}{{{code}}}"
     for _, accent in above:

@@ -1,85 +1,58 @@
-"""A table as LaTeX that needs only booktabs, and fits A4 with 25 mm margins.
+"""A table as LaTeX that needs only booktabs, with its title above and its notes beneath.
 
-Without longtable TeX breaks a table neither across nor down. So long cells are wrapped here, a
-wide table is cut into panels that repeat the columns that name a row, and a long one into pages.
+TeX measures the table, and takes the largest type at which it fits the line. It cannot break a
+table, so one that is too long for a page, or too wide for any type, is cut here.
 """
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-import pandas as pd
-
-from fpopt._reports.columns import MISSING, Column, columns_of
-from fpopt._reports.glyphs import escaped, is_printable, width
+from fpopt._reports.glyphs import escaped, is_printable
+from fpopt._support.display import Column, Display, grouped
 from fpopt._support.notices import warn
 
-_TEXT_WIDTH = 453  # pt; 160 mm is 455
-_PAGE_LINES = 54  # Of 63, which leaves room for a caption
-_EM = {9: 9.27, 8: 8.52}  # By font size, in pt: small sizes are cut wider.
-_GAP, _WIDE_GAP = 0.75, 1.3  # Between columns; these and the widths below are in em.
-_CELL, _HEADING, _NOTE = 17.0, 4.0, 42.0
-_BREAKS = (" ", "[-−+*/,]", ".")  # After a space, after an operator, or anywhere
-_SYMBOLS = {letter: f"${letter}$" for letter in "HLKRSabchmsu"}
-_SYMBOLS |= {"λ(t)": r"$\lambda(t)$", "R²": "$R^2$"}
-
-Panel = list["_Wrapped"]
-
-
-class _Wrapped:
-    """A column in lines of LaTeX, none wider than `width`."""
-
-    def __init__(self, column: Column, room: float = _CELL) -> None:
-        minus = "−" if column.heading == "λ(t)" else "-"
-        cells = [_lines(cell.replace("-", minus), room) for cell in column.cells]
-        widest = max((width(line) for lines in cells for line in lines), default=0)
-        longest_word = min(max(map(width, column.heading.split()), default=0), room)
-        heading = _lines(column.heading, max(widest, longest_word, _HEADING))
-        symbols = sum(word in _SYMBOLS for word in column.heading.split())  # Italics are wider.
-        self.width = max(widest, max(map(width, heading)) + 0.25 * symbols)
-        self.heading = [
-            " ".join(_SYMBOLS.get(word) or escaped(word) for word in line.split())
-            for line in heading
-        ]
-        self.cells = [list(map(escaped, lines)) for lines in cells]
-        self.alignment = "r" if column.is_numeric else "l"
+# In characters, and in lines. The smallest type fits these on A4 with margins of 25 mm.
+_CELL, _LINE, _PAGE = 28, 125, 48
+_SYMBOLS = {letter: f"${letter}$" for letter in "HLKRSabhsu"}
+_PREAMBLE = r"""% Needs \usepackage{booktabs}
+\begingroup\par\frenchspacing\setlength{\parindent}{0pt}%
+\def\fpoptSet#1#2{\sbox0{\fontsize{#1}{1.2\dimexpr#1pt}\selectfont\tabcolsep=0.55em#2}}%
+\def\fpoptShrink#1#2{\ifdim\wd0>\linewidth\fpoptSet{#1}{#2}\fi}%
+\long\def\fpoptFit#1{\leavevmode\fpoptSet9{#1}\fpoptShrink8{#1}\fpoptShrink7{#1}%
+\fpoptShrink6{#1}\fpoptShrink5{#1}\usebox0\par\smallskip}%
+"""
 
 
-def latex(table: pd.DataFrame) -> str:
-    columns, notes = _with_notes_apart(columns_of(table))
-    _warn_of_unprintable([*columns, *notes])
-    wrapped, keys = [_Wrapped(column) for column in columns], _key_count(table)
-    layouts = {size: _panels(wrapped, keys, _TEXT_WIDTH / em) for size, em in _EM.items()}
-    size = min(layouts, key=lambda size: len(layouts[size]))
-    panels = layouts[size]
-    if notes:
-        panels.append([_Wrapped(column, _NOTE) for column in notes])
-    tabulars = [tabular for panel in panels for tabular in _tabulars(panel, _EM[size])]
+def latex(display: Display) -> str:
+    columns, notes = _with_notes_beneath(display)
+    _warn_of_unprintable([display.title, *notes, *(c.heading + "".join(c.cells) for c in columns)])
+    tables = [_tabular(panel, rows) for panel in _panels(columns) for rows in _pages(panel)]
     return (
-        "% Needs \\usepackage{booktabs}\n"
-        f"\\begingroup\\fontsize{{{size}}}{{{size + 2}}}\\selectfont\\frenchspacing\\par\n"
-        + "\\par\\bigskip\n".join(tabulars)
-        + "\\par\\endgroup\n"
+        _PREAMBLE
+        + f"{{\\small\\bfseries\\raggedright {_text(display.title)}\\par}}\\nobreak\\smallskip\n"
+        + "".join(f"\\fpoptFit{{{table}}}\n" for table in tables)
+        + "".join(f"{{\\footnotesize\\raggedright {_text(note)}\\par}}\n" for note in notes)
+        + "\\endgroup\n"
     )
 
 
-def _with_notes_apart(columns: list[Column]) -> tuple[list[Column], list[Column]]:
-    """Notes are long and they repeat, so rows refer by number to a list of them."""
-    places = [i for i, column in enumerate(columns) if column.heading in ("Note", "Notes")]
-    if not places:
-        return columns, []
-    before, (last, *after) = columns[: places[-1]], columns[places[-1] :]
-    texts = [text for text in dict.fromkeys(last.cells) if text not in ("", MISSING)]
-    marks = {text: f"({number})" for number, text in enumerate(texts, 1)}
-    marked = Column(last.heading, [marks.get(text, "") for text in last.cells])
-    notes = [Column("Note", [*marks.values()]), Column("", texts)]
-    return [*before, marked, *after], notes if texts else []
+def _with_notes_beneath(display: Display) -> tuple[list[Column], list[str]]:
+    """A column of notes is long and repeats itself, so its rows refer by number to a list."""
+    columns, notes = [], list(display.notes)
+    for column in display.columns:
+        if column.heading != "notes":
+            columns.append(column)
+        elif texts := [text for text in dict.fromkeys(column.cells) if text]:
+            marks = {text: f"({number})" for number, text in enumerate(texts, 1)}
+            columns.append(Column("note", [marks.get(text, "") for text in column.cells]))
+            notes += [f"{mark} {text}" for text, mark in marks.items()]
+    return columns, notes
 
 
-def _warn_of_unprintable(columns: list[Column]) -> None:
-    text = "".join(column.heading + "".join(column.cells) for column in columns)
-    characters = dict.fromkeys(unicodedata.normalize("NFC", text))
+def _warn_of_unprintable(texts: list[str]) -> None:
+    characters = dict.fromkeys(unicodedata.normalize("NFC", "".join("".join(texts).split())))
     if lacking := [character for character in characters if not is_printable(character)]:
         warn(
             f"LaTeX's standard fonts lack {''.join(lacking[:10])!r}, so the table shows code "
@@ -87,87 +60,85 @@ def _warn_of_unprintable(columns: list[Column]) -> None:
         )
 
 
-def _key_count(table: pd.DataFrame) -> int:
-    """How many leading columns name a row."""
-    names = [str(name) for name in table.columns]
-    for count, name in enumerate(names):
-        if name.startswith("published") or name == "cost":
-            return max(count, 1)
-    return 1
+def _length(column: Column) -> int:
+    return max(map(len, [*column.heading.split("\n"), *column.cells]))
 
 
-def _lines(text: str, room: float) -> list[str]:
-    lines = [""]
-    for piece in _pieces(unicodedata.normalize("NFC", text), room, _BREAKS):
-        if width((lines[-1] + piece).rstrip()) > room:
-            lines.append("")
-        lines[-1] += piece
-    return [line.strip() for line in lines]
+def _panels(columns: list[Column]) -> list[list[Column]]:
+    """Mostly just one. Several panels number their rows."""
 
+    def span(panel: list[Column]) -> int:
+        return sum(min(_length(column), _CELL) + 2 for column in panel)
 
-def _pieces(text: str, room: float, breaks: tuple[str, ...]) -> list[str]:
-    """The text cut at the best kind of break, and at the next only where a piece is too wide."""
-    if not breaks or width(text.rstrip()) <= room:
-        return [text]
-    parts = re.split(f"(?<={breaks[0]})", text)
-    return [piece for part in parts for piece in _pieces(part, room, breaks[1:])]
-
-
-def _span(panel: Panel) -> float:
-    return sum(column.width + _GAP for column in panel) - _GAP
-
-
-def _panels(columns: Panel, key_count: int, room: float) -> list[Panel]:
-    """The fewest panels that fit, about equally wide."""
-    if _span(columns) <= room:
-        return [columns]
-    keys, others = columns[:key_count], columns[key_count:]
-    names = list(map(str, zip(*(key.cells for key in keys), strict=True)))
-    fits = others and all(_span([*keys, other]) <= room for other in others)
-    if not fits or _span(keys) > 0.6 * room or len(set(names)) < len(names):
-        numbers = [str(row) for row in range(1, len(names) + 1)]
-        keys, others = [_Wrapped(Column("Row", numbers, is_numeric=True))], columns
-    panels = _filled(keys, others, room)
-    while room > _span(keys) and len(narrower := _filled(keys, others, room - 1)) == len(panels):
-        panels, room = narrower, room - 1
-    return panels
-
-
-def _filled(keys: Panel, others: Panel, room: float) -> list[Panel]:
-    panels = [[*keys, others[0]]]
-    for column in others[1:]:
-        if _span([*panels[-1], column]) > room:
-            panels.append([*keys])
+    if span(columns) <= _LINE:
+        return [columns] if columns else []
+    numbers = Column("row", [str(k) for k in range(1, len(columns[0].cells) + 1)], True)
+    panels = [[numbers]]
+    for column in columns:
+        if span([*panels[-1], column]) > _LINE:
+            panels.append([numbers])
         panels[-1].append(column)
     return panels
 
 
-def _tabulars(panel: Panel, em: float) -> Iterator[str]:
-    """One a page, each under the headings."""
-    head = _row([column.heading[::-1] for column in panel])[::-1]  # Headings stand on the rule.
-    rows = [_row(list(cells)) for cells in zip(*(column.cells for column in panel), strict=True)]
-    alignment = "".join(column.alignment for column in panel) or "l"
-    gap = min(_GAP + (_TEXT_WIDTH / em - _span(panel)) / max(len(panel) - 1, 1), _WIDE_GAP)
-    top = [
-        rf"\setlength{{\tabcolsep}}{{{gap * em / 2:.2f}pt}}",
-        rf"\noindent\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
-        r"\toprule",
-    ]
-    for body in _pages(rows, max(_PAGE_LINES - len(head), 1)):
-        yield "\n".join([*top, *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
+def _pages(columns: list[Column]) -> Iterator[range]:
+    first = lines = 0
+    for row in range(len(columns[0].cells)):
+        height = max(1 + len(column.cells[row]) // (_CELL - 4) for column in columns)
+        if lines and lines + height > _PAGE:
+            yield range(first, row)
+            first, lines = row, 0
+        lines += height
+    yield range(first, len(columns[0].cells))
 
 
-def _row(cells: list[list[str]]) -> list[str]:
-    return [" & ".join(line) + r" \\" for line in zip_longest(*cells, fillvalue="")]
+def _tabular(columns: list[Column], rows: range) -> str:
+    headings = [[_heading(line) for line in c.heading.split("\n")][::-1] for c in columns]
+    head = [_line(cells) for cells in zip_longest(*headings, fillvalue="")][::-1]
+    body = [_line([_cell(column, row) for column in columns]) for row in rows]
+    alignment = "".join(
+        ("r" if column.is_numeric else "l") + (r"@{\hspace{1.9em}}" if column.marks else "")
+        for column in columns
+    )
+    lines = [rf"\begin{{tabular}}[t]{{{alignment}}}", r"\toprule", *_group_lines(columns), *head]
+    return "\n".join([*lines, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
 
 
-def _pages(rows: list[list[str]], height: int) -> list[list[str]]:
-    """A row is split only if it is taller than a page."""
-    pages: list[list[str]] = [[]]
-    for row in rows:
-        for start in range(0, len(row), height):
-            lines = row[start : start + height]
-            if len(pages[-1]) + len(lines) > height:
-                pages.append([])
-            pages[-1] += lines
-    return pages
+def _group_lines(columns: list[Column]) -> list[str]:
+    cells, rules, first = [], "", 1
+    for group, members in grouped(columns):
+        cells.append(rf"\multicolumn{{{len(members)}}}{{c}}{{{_text(group)}}}")
+        rules += rf"\cmidrule(lr){{{first}-{first + len(members) - 1}}}" if group else ""
+        first += len(members)
+    return [_line(cells), rules] if rules else []
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _heading(text: str) -> str:
+    return _SYMBOLS.get(text) or _wrapped(text)
+
+
+def _cell(column: Column, row: int) -> str:
+    text = column.cells[row]
+    if column.is_numeric:
+        text = "–" if text == "-" else re.sub(r"(?<![\de])-(?=\d)", "−", text)
+    mark = rf"\rlap{{\,{escaped(column.marks[row])}}}" if column.marks else ""
+    return _wrapped(text) + mark
+
+
+def _wrapped(text: str) -> str:
+    if len(text) <= _CELL:
+        return _text(text)
+    return rf"\parbox[t]{{{_CELL // 2}em}}{{\raggedright {_text(text)}\strut}}"
+
+
+def _text(text: str) -> str:
+    """A long word, such as a formula, may break anywhere."""
+    words = unicodedata.normalize("NFC", text).split()
+    return " ".join(
+        r"\hspace{0pt}".join(map(escaped, word)) if len(word) > _CELL else escaped(word)
+        for word in words
+    )

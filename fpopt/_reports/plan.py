@@ -8,6 +8,7 @@ import pandas as pd
 
 from fpopt._reports import spreadsheet, tables
 from fpopt._reports.spreadsheet import Cell, Sheet, table_sheet
+from fpopt._support.display import Display
 from fpopt._support.files import FilePath
 
 _WHOLE, _MONEY, _SHARE = "#,##0", "#,##0.00", "0.0%"
@@ -64,11 +65,11 @@ def workbook(table: pd.DataFrame) -> bytes:
     return spreadsheet.workbook(_sheets(table))
 
 
-def save(table: pd.DataFrame, path: FilePath) -> None:
+def save(table: pd.DataFrame, path: FilePath, display: Display) -> None:
     if Path(path).suffix.lower() == ".xlsx":
         spreadsheet.save_workbook(_sheets(table), path)
     else:
-        tables.save(table, path)
+        tables.save(table, path, display)
 
 
 def _sheets(table: pd.DataFrame) -> dict[str, Sheet]:

@@ -8,6 +8,7 @@ import pandas as pd
 from fpopt._reports import spreadsheet
 from fpopt._reports.columns import columns_of
 from fpopt._reports.latex import latex
+from fpopt._support.display import Display
 from fpopt._support.errors import InputError
 from fpopt._support.files import FilePath, is_stream, write_text
 
@@ -21,8 +22,8 @@ def check_name(path: FilePath) -> None:
         raise InputError(f"--out is {path}; its name must end in {', '.join(_SUFFIXES)}")
 
 
-def save(table: pd.DataFrame, path: FilePath, sheet: str = "results") -> None:
-    """Write the columns, and not the index, in the format that the suffix names."""
+def save(table: pd.DataFrame, path: FilePath, display: Display, sheet: str = "results") -> None:
+    """Write the format that the suffix names: `display` as LaTeX, and otherwise every column."""
     check_name(path)
     match Path(path).suffix.lower():
         case ".xlsx":
@@ -30,7 +31,7 @@ def save(table: pd.DataFrame, path: FilePath, sheet: str = "results") -> None:
         case ".md":
             write_text(path, markdown(table) + "\n")
         case ".tex":
-            write_text(path, latex(table))
+            write_text(path, latex(display))
         case suffix:
             spreadsheet.save_csv(table, path, "\t" if suffix == ".tsv" else ",")
 

@@ -3,11 +3,12 @@
 import io
 import itertools
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from fpopt._model.problem import FIELDS, check_names
-from fpopt._research.sweep import LABELS, Case
+from fpopt._model.problem import FIELDS
+from fpopt._research.sweep import LABELS, Case, check_varied
 from fpopt._support.errors import InputError, shown
 from fpopt._support.files import FilePath, read_bytes, settings_text
 from fpopt._support.records import column_name, read_records
@@ -18,15 +19,15 @@ _TRUTHS = ("first_instalment", "early_disposal")
 _SHARES = ("demand_uncertainty", "discount_rate", "repair_share")
 
 
-def read_cases(path: FilePath) -> list[Case]:
+def read_cases(path: FilePath, settings: Collection[str] = ()) -> list[Case]:
     """A CSV file or a workbook with a field a column. A blank cell is left out."""
     data = read_bytes(path, megabytes=50)
     try:
         text = _first_sheet(data) if Path(path).suffix.lower() == ".xlsx" else settings_text(data)
-        records = read_records(text, (*FIELDS, *LABELS))
+        records = read_records(text, (*FIELDS, *settings, *LABELS))
         if not records:
             raise InputError("it needs a header of fields, such as setup_cost, and a row a case")
-        check_names({name for _, cells in records for name in cells} - {*LABELS, ""})
+        check_varied({name for _, cells in records for name in cells} - {""}, settings)
     except InputError as error:
         raise InputError(f"{path} is not a table of cases: {error}") from None
     return [
@@ -35,14 +36,16 @@ def read_cases(path: FilePath) -> list[Case]:
     ]
 
 
-def read_choices(texts: list[str], source: str = "--vary") -> dict[str, list[Any]]:
+def read_choices(
+    texts: list[str], source: str = "--vary", settings: Collection[str] = ()
+) -> dict[str, list[Any]]:
     choices: dict[str, list[Any]] = {}
     for text in texts:
         name, _, listed = text.partition("=")
-        name, values = column_name(name, FIELDS), _split(listed)
+        name, values = column_name(name, (*FIELDS, *settings)), _split(listed)
         if not all(values):
             raise InputError(f"{source} is {shown(text)}; write it like setup_cost=0,5,10")
-        check_names([name])
+        check_varied([name], settings)
         if name == "demand_size" and ";" not in listed and _cuts_a_table(values):
             raise InputError(
                 f"{source} is {shown(text)}, which could be one table of sizes or several; put "

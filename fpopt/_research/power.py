@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fpopt._model.problem import Problem
+from fpopt._research.tuning import symbol
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, one_of, shown
 from fpopt._support.notebook import html_table, plus_minus
@@ -37,11 +38,12 @@ _EQUATIONS: dict[int, Factors] = {
 
 @dataclass(frozen=True, eq=False)
 class PowerApproximation:
-    """A fitted model of a. It can be passed as a policy's `adjustment`.
+    """A fitted model of a tuned setting. One of a can be passed as a policy's `adjustment`.
 
     coefficients: one row a term, with its standard error, t, p and 95% interval.
     anova: degrees of freedom, sums of squares, mean squares, F and p.
-    standard_error: of the residuals, on the scale of ln a.
+    standard_error: of the residuals, on the scale of the logarithm.
+    setting: the name of what it predicts.
     """
 
     coefficients: "pd.DataFrame" = field(repr=False)
@@ -51,9 +53,10 @@ class PowerApproximation:
     standard_error: float
     observations: int
     _equation: int | Factors = field(repr=False)
+    setting: str = "adjustment"
 
     def predict(self, scenarios: Any) -> Any:
-        """a for one problem, or for each row of a table of scenarios."""
+        """The setting for one problem, or for each row of a table of scenarios."""
         is_one = isinstance(scenarios, Problem)
         logs = _design(_factors(self._equation), scenarios if is_one else _table(scenarios))
         predicted = np.exp(logs @ self.coefficients["coefficient"].to_numpy())
@@ -65,7 +68,9 @@ class PowerApproximation:
         intercept, *powers = self.coefficients["coefficient"]
         terms = zip(_factors(self._equation), powers, strict=True)
         product = " ".join(f"{n if n.isalpha() else f'({n})'}^{power:.3f}" for n, power in terms)
-        return f"a = {np.exp(intercept):.4g} {product}; R² {self.r_squared:.3f}"
+        return (
+            f"{symbol(self.setting)} = {np.exp(intercept):.4g} {product}; R² {self.r_squared:.3f}"
+        )
 
     def _repr_html_(self) -> str:
         terms = self.coefficients[["coefficient", "standard_error"]].itertuples()
@@ -74,10 +79,21 @@ class PowerApproximation:
         return html_table("Power approximation", rows, header, [str(self)])
 
 
-def fit_power(scenarios: Any, equation: int | Factors = 43) -> PowerApproximation:
-    """Fit eq. 43 or 45, or a mapping of names to your own factors.
+def fit_power(
+    scenarios: Any, equation: int | Factors = 43, *, setting: str = "adjustment"
+) -> PowerApproximation:
+    """Regress a tuned setting on powers of some factors.
 
-    `scenarios` is a table with the problem's field names and `adjustment`, or H, b, h, L, K and a.
+    scenarios: a table with a row a problem: its fields, and the setting's best value. The thesis's
+        names H, b, h, L, K and a work too.
+    equation: 43 or 45 of the thesis, or a mapping of names to your own factors. Each is a function
+        that reads fields by name, such as `lambda p: p.setup_cost / p.holding_cost`.
+    setting: the column to explain. Its values must be above 0.
+
+    Returns a `PowerApproximation`, whose `predict` gives the setting for another problem.
+
+    >>> print(fit_power({"horizon": [5, 10, 20, 40], "adjustment": [1.1, 3.5, 14.0, 47.0]}, 45))
+    a = 0.05638 H^1.825; R² 0.999
     """
     import pandas as pd
     from statsmodels.regression.linear_model import OLS
@@ -88,8 +104,11 @@ def fit_power(scenarios: Any, equation: int | Factors = 43) -> PowerApproximatio
         raise InputError(
             f"scenarios has {len(table)} rows; this equation needs {len(names) + 1} or more"
         )
-    response, design = _logarithm("a", lambda p: p.adjustment, table), _design(factors, table)
-    for name, column in zip([*factors, "a"], [*design.T[1:], response], strict=True):
+    if setting not in table:
+        raise InputError(f"scenarios has no column {setting}, the setting to fit")
+    response = _logarithm(symbol(setting), lambda rows: rows[setting], table)
+    design = _design(factors, table)
+    for name, column in zip([*factors, symbol(setting)], [*design.T[1:], response], strict=True):
         if np.ptp(column) < 1e-12:
             raise InputError(f"{name} is the same in every row; add scenarios that vary it")
     if np.linalg.matrix_rank(design) < len(names):
@@ -111,6 +130,7 @@ def fit_power(scenarios: Any, equation: int | Factors = 43) -> PowerApproximatio
         float(np.sqrt(fit.mse_resid)),
         len(table),
         dict(equation) if isinstance(equation, Mapping) else equation,
+        setting,
     )
 
 

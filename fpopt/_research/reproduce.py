@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from fpopt._engines.simulation.simulate import check_sample
+from fpopt._support.display import Display
 from fpopt._support.errors import InputError, shown, whole
-from fpopt._support.notebook import html_table
 from fpopt._support.parallel import check_jobs
 
 if TYPE_CHECKING:
@@ -53,10 +53,45 @@ class Reproduction:
     table: "pd.DataFrame" = field(repr=False)
     notes: list[str]
     summary: str = ""
+    name: str = ""
+
+    def __str__(self) -> str:
+        return "\n".join([self.title, *display_of(self).lines(), self.summary])
 
     def _repr_html_(self) -> str:
-        cells = self.table.astype(object).where(self.table.notna(), "–")
-        return html_table(self.title, cells.to_numpy().tolist(), list(self.table), self.notes)
+        return _as_html(self)
+
+
+class Reproductions(dict[str, Reproduction]):
+    """Tables by name. "3-1" finds "table-3-1", as it does in `reproduce`."""
+
+    def __missing__(self, key: str) -> Reproduction:
+        if _full_name(key) == key:
+            raise KeyError(key)
+        return self[_full_name(key)]
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(_full_name(key))
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return super().get(_full_name(key), default)
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.values()))
+
+    def _repr_html_(self) -> str:
+        return "".join(map(_as_html, self.values()))
+
+
+def display_of(result: Reproduction) -> Display:
+    from fpopt._research.thesis.layouts import laid_out
+
+    return laid_out(result.name, result.title, result.table)
+
+
+def _as_html(result: Reproduction) -> str:
+    title, columns, notes = display_of(result)
+    return Display(title, columns, [*notes, result.summary, *result.notes]).html()
 
 
 def reproduce(
@@ -66,10 +101,17 @@ def reproduce(
     n_jobs: int | None = None,
     scatter: int = 0,
 ) -> dict[str, Reproduction]:
-    """Tables such as "3-1", "appendix-7", "leads" or "all"; by default 3-1 to 3-4 and "readings".
+    """The thesis's tables, with each published number beside the exact one.
 
-    Costs and the best a are exact; `replications` paths measure the noise of the thesis's 100.
-    `scatter` repeats the thesis's search on 100 replications that many times.
+    tables: such as "3-1", "appendix-7", "leads" or "all"; by default 3-1 to 3-4 and "readings".
+    replications, seed: the paths that measure the noise of the thesis's own 100 paths.
+    n_jobs: the cores to use, −1 for all.
+    scatter: how many times to repeat the thesis's search for a on 100 paths.
+
+    Returns a dict of `Reproduction`, which "3-1" indexes as well as "table-3-1".
+
+    >>> print(fpopt.reproduce("appendix-2")["appendix-2"].summary)
+    5 of 5 lots match, with n of 2 or more.
     """
     names = table_names(tables)
     sample = check_sample(whole("replications", replications, 2, 10**6), seed)
@@ -88,24 +130,30 @@ def reproduce(
         "readings": lambda: readings.readings(experiments),
         "leads": leads.leads,
     }
-    results = {}
+    results = Reproductions()
     for name in names:
         title = f"{name.replace('-', ' ', 1).capitalize()}. {_TITLES[name]}"
         findings = special.get(name, functools.partial(costs.cost_table, name, sample))()
-        results[name] = Reproduction(title, *findings)
+        results[name] = Reproduction(title, *findings, name)
     if repeats:
-        results["scatter"] = Reproduction("Scatter of the best a", *experiments.scatter(repeats))
+        scattered = experiments.scatter(repeats)
+        results["scatter"] = Reproduction("Scatter of the best a", *scattered, "scatter")
     return results
 
 
 def table_names(tables: tuple[str, ...]) -> list[str]:
     names = []
     for table in tables or _DEFAULT:
-        name = str(table).lower()
-        if numbers := "-".join(re.findall(r"\d+", name)):
-            name = ("appendix-" if name.startswith("a") else "table-") + numbers
+        name = _full_name(table)
         if name not in _TITLES and name != "all":
             known = ", ".join(title.removeprefix("table-") for title in _TITLES)
             raise InputError(f"table is {shown(table)}; it must be all, or one of {known}")
         names += list(_TITLES) if name == "all" else [name]
     return list(dict.fromkeys(names))
+
+
+def _full_name(table: object) -> str:
+    name = str(table).lower()
+    if numbers := "-".join(re.findall(r"\d+", name)):
+        return ("appendix-" if name.startswith("a") else "table-") + numbers
+    return name

@@ -24,6 +24,7 @@ POLICY_COLOURS = {
     "Myopic (tables)": "#56B4E9",
     "TeunterHaneveld": PINK,
     "LastTimeBuy": "#808080",
+    "Stationary": "#8C510A",
 }
 
 

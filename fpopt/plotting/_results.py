@@ -1,12 +1,14 @@
-"""A comparison's costs, a replay's path and a tuning's curve."""
+"""A comparison's costs, a replay's path, a simulation's spread and a tuning's curve."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fpopt._engines.breakdown import ALL_PARTS, OPTIONAL_PARTS, PARTS
 from fpopt._engines.simulation.replay import Replay
-from fpopt._research.tune import Tuning
+from fpopt._engines.simulation.simulate import Simulation
+from fpopt._research.tuning import Tuning, symbol
 from fpopt._support.errors import InputError, shown
 from fpopt.plotting._axes import (
     AS_TEXT,
@@ -20,6 +22,7 @@ from fpopt.plotting._axes import (
     case_fields,
     check_table,
     label_text,
+    policy_colour,
     whole_units,
 )
 
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+_SHOWN_SHARE = 0.995  # A few very dear paths would squeeze all others into one bin.
 _PART_COLOURS = dict(
     zip(ALL_PARTS, (BLUE, ORANGE, GREEN, RED, PINK, "#444444", "#56B4E9", "#F0E442"), strict=True)
 )
@@ -94,22 +98,57 @@ def path(replay: Replay, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
+def distribution(
+    simulations: Simulation | Mapping[str, Simulation], ax: "Axes | None" = None
+) -> "Axes":
+    """A histogram of the replications' costs, with their mean and their 95% quantile.
+
+    A dict of simulations by label is drawn on common bins.
+    """
+    runs = simulations if isinstance(simulations, Mapping) else {"Replications": simulations}
+    if not runs or not all(isinstance(run, Simulation) for run in runs.values()):
+        raise InputError(
+            f"simulations is {shown(simulations)}; it must come from fpopt.simulate, or be a dict "
+            "of such results"
+        )
+    ax = axes_or_new(ax)
+    low = min(run.quantile(0) for run in runs.values())
+    high = max(run.quantile(_SHOWN_SHARE) for run in runs.values())
+    edges = np.histogram_bin_edges([low, high], 50)
+    for label, run in runs.items():
+        shares = np.histogram(run.costs.clip(max=high), edges)[0] / len(run.costs)
+        colour = policy_colour(str(label)) if len(runs) > 1 else BLUE
+        ax.stairs(100 * shares, edges, color=colour, linewidth=1.5, label=label_text(label))
+        ax.axvline(run.mean, color=colour, linewidth=0.9)
+        ax.axvline(run.quantile(0.95), color=colour, linewidth=0.9, linestyle=":")
+    ax.plot([], [], color="0.4", linewidth=0.9, label="Mean")
+    ax.plot([], [], color="0.4", linewidth=0.9, linestyle=":", label="95% quantile")
+    ax.set(xlabel="Cost (the last bin holds all higher costs)", ylabel="Replications, %")
+    add_legend(ax)
+    return ax
+
+
 def tuning(tuning: Tuning, ax: "Axes | None" = None) -> "Axes":
-    """Cost against the adjustment a, with the best a and the range that is as good."""
+    """Cost against the first tuned setting, with its best value and the range that is as good.
+
+    If several settings were tuned, each point tried is a dot.
+    """
     if not isinstance(tuning, Tuning):
         raise InputError(f"tuning is {shown(tuning)}; it must be what fpopt.tune returns")
-    ax, curve = axes_or_new(ax), tuning.curve
+    (name, best), *others = tuning.parameters.items()
+    ax, curve, values = axes_or_new(ax), tuning.curve, tuning.curve[name]
     if tuning.has_effect:
         ax.axvspan(*tuning.good_range, color=GREEN, alpha=0.15, label="As good as the best")
-    ax.plot(curve.adjustment, curve.cost, marker=".", color=BLUE, label="Cost")
-    if tuning.half_width:
+    style = "none" if others else "-"
+    ax.plot(values, curve.cost, marker=".", linestyle=style, color=BLUE, label="Cost")
+    if tuning.half_width and not others:
         band = (curve.cost - curve.excess_half_width, curve.cost + curve.excess_half_width)
-        ax.fill_between(
-            curve.adjustment, *band, color=BLUE, alpha=0.3, lw=0, label="95% interval, paired"
-        )
+        ax.fill_between(values, *band, color=BLUE, alpha=0.3, lw=0, label="95% interval, paired")
     if tuning.has_effect:
-        ax.plot(tuning.adjustment, curve.cost.min(), "o", color=RED, label="Best a")
-    ax.set(xscale="log", xlabel="Adjustment a", ylabel="Expected cost")
-    ax.xaxis.set_major_formatter("{x:g}")
+        ax.plot(best, curve.cost.min(), "o", color=RED, label=f"Best {symbol(name)}")
+    if name == "adjustment":
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+    ax.set(xlabel="Adjustment a" if name == "adjustment" else name, ylabel="Expected cost")
     add_legend(ax)
     return ax

@@ -189,7 +189,11 @@ def _sweep(
 
         for n in range(top, -1, -1):  # `course` holds V for the count n + 1.
             rate_factor = 1 + model.variance * n
-            rates = (rate_factor * here[START].rate, rate_factor * here[MIDDLE].rate, rate_factor * here[END].rate)
+            rates = (
+                rate_factor * here[START].rate,
+                rate_factor * here[MIDDLE].rate,
+                rate_factor * here[END].rate,
+            )
             _fill_cost_rates(cost_rates, positions, shortfalls, k, n, here, model)
 
             repeats = _repeats(step.length, rates) if n == top else 1
@@ -288,7 +292,9 @@ def _decide(
     for node in range(END):
         if not model.takes_options:
             _copy(decided[node], course[node])
-        is_enough = _take_options(decided[node], targets[node], step, here[node], rate_factor, model)
+        is_enough = _take_options(
+            decided[node], targets[node], step, here[node], rate_factor, model
+        )
         is_sure &= is_enough or node != step.recorded
     return is_sure
 

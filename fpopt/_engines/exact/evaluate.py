@@ -28,7 +28,8 @@ from fpopt._engines.schedule import first_instalment, knots_of, last_decision, s
 from fpopt._model.customers import Customers
 from fpopt._model.decisions import Decisions, Policy, Reviews, decisions_of
 from fpopt._model.demand import Demand
-from fpopt._model.problem import Problem
+from fpopt._model.extent import Extent
+from fpopt._model.problem import Problem, check_problem
 from fpopt._model.table import Table
 from fpopt._support.compiled import Floats
 
@@ -56,8 +57,9 @@ EXACT = Precision()
 def evaluate(
     problem: Problem, policy: Policy, *, actual_demand: Demand | None = None
 ) -> Evaluation:
-    decisions = decisions_of(policy, problem)
-    return evaluation_under(problem, actual_customers(problem, actual_demand), decisions)
+    check_problem(problem)
+    customers = actual_customers(problem, actual_demand)
+    return evaluation_under(problem, customers, decisions_of(policy, problem, Extent(customers)))
 
 
 def evaluation_under(problem: Problem, customers: Customers, decisions: Decisions) -> Evaluation:

@@ -13,7 +13,8 @@ from fpopt._engines.simulation.log import event_log
 from fpopt._engines.simulation.playing import play
 from fpopt._model.bands import ORDER
 from fpopt._model.decisions import Decisions, Policy, decisions_of
-from fpopt._model.problem import Problem
+from fpopt._model.extent import Extent, KnownPath
+from fpopt._model.problem import Problem, check_problem
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown, whole
 from fpopt._support.notebook import html_table
@@ -70,13 +71,14 @@ def replay(
     sizes: ArrayLike | None = None,
     repaired: ArrayLike | None = None,
 ) -> Replay:
-    decisions = decisions_of(policy, problem)
+    check_problem(problem)
     times = _checked_times(demand_times, problem.horizon)
     in_order = times.argsort(kind="stable")
     units = None if sizes is None else _checked_sizes(sizes, len(times))[in_order]
     repairs = None if repaired is None else _checked_repairs(repaired, len(times))[in_order]
     path = Paths(times[in_order], np.array([0, len(times)]), units, repairs)
-    return replay_path(problem, decisions, path)
+    extent = Extent(problem.customers, KnownPath(len(times), int(path.units.sum())))
+    return replay_path(problem, decisions_of(policy, problem, extent), path)
 
 
 def replay_path(problem: Problem, decisions: Decisions, path: Paths) -> Replay:

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,9 +26,11 @@ from fpopt._engines.simulation.replay import Replay, replay_path
 from fpopt._model.customers import Customers
 from fpopt._model.decisions import Decisions, Policy, decisions_of
 from fpopt._model.demand import Demand
-from fpopt._model.problem import Problem
+from fpopt._model.extent import Extent
+from fpopt._model.problem import Problem, check_problem
 from fpopt._support.compiled import Floats
-from fpopt._support.errors import InputError, whole
+from fpopt._support.errors import InputError, number, shown, whole
+from fpopt._support.files import FilePath, write_text
 from fpopt._support.notebook import html_table, plus_minus
 from fpopt._support.parallel import in_parallel
 from fpopt._support.values import ComparedByValue
@@ -78,22 +81,41 @@ class Simulation(ComparedByValue, Estimate):
             )
         return estimate(self.costs - other.costs)
 
+    def quantile(self, share: float) -> float:
+        """The cost that this share of the replications do not exceed."""
+        return float(np.quantile(self.costs, number("share", share, 0, 1), method="inverted_cdf"))
+
+    def tail_mean(self, share: float = 0.95) -> float:
+        """The mean cost beyond that quantile: by default, that of the worst 5% of replications.
+
+        This is also called the conditional value at risk.
+        """
+        threshold, beyond = self.quantile(share), 1 - float(share)
+        excess = float(np.maximum(self.costs - threshold, 0).mean())
+        return threshold + (excess / beyond if excess else 0.0)
+
+    def save(self, path: FilePath) -> None:
+        """Write `to_frame` as CSV."""
+        if Path(path).suffix.lower() not in (".csv", ""):
+            raise InputError(f"path is {shown(str(path))}; its name must end in .csv")
+        write_text(path, self.to_frame().to_csv(index=False, lineterminator="\n"))
+
     def replay(self, replication: int = 0) -> Replay:
         """One replication in full, counted from 0."""
         problem, policy, customers = self._run
         index = whole("replication", replication, 0, len(self.costs) - 1)
         blocks = blocks_of(customers.rate, index + 1)
         path = draw_paths(customers, self.seed, len(blocks) - 1, len(blocks[-1])).last()
-        return replay_path(problem, decisions_of(policy, problem), path)
+        return replay_path(problem, decisions_of(policy, problem, Extent(customers)), path)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row a replication: its cost and the parts, its orders, demand and fill rate."""
         import pandas as pd
 
         problem, policy, customers = self._run
-        decisions, tallies = decisions_of(policy, problem), []
-        for number, block in enumerate(blocks_of(customers.rate, len(self.costs))):
-            paths = draw_paths(customers, self.seed, number, len(block))
+        decisions, tallies = decisions_of(policy, problem, Extent(customers)), []
+        for index, block in enumerate(blocks_of(customers.rate, len(self.costs))):
+            paths = draw_paths(customers, self.seed, index, len(block))
             tallies.append(play(problem, paths, actions_on(paths, problem, decisions)).tallies)
         head = {"replication": np.arange(len(self.costs)), "cost": self.costs}
         return pd.DataFrame(head | path_columns(problem, np.concatenate(tallies)))
@@ -114,8 +136,9 @@ def simulate(
     actual_demand: Demand | None = None,
 ) -> Simulation:
     replications, seed = check_sample(replications, seed)
-    decisions = decisions_of(policy, problem)
+    check_problem(problem)
     customers = actual_customers(problem, actual_demand)
+    decisions = decisions_of(policy, problem, Extent(customers))
     costs, tallies = common_costs(problem, [decisions], customers, replications, seed, n_jobs)
     cost, means = estimate(costs[0]), evaluation_of(tallies[0] / replications)
     warn_if_interval_fails(problem, decisions, customers, costs[0])

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -26,6 +26,7 @@ from fpopt._research.thesis.verdicts import (
     path_costs,
     problem_of,
     published,
+    published_gap_noise,
     reading_of,
     verdict,
 )
@@ -48,6 +49,14 @@ _BASELINES: dict[str, tuple[dict[str, Any], int]] = {
 }
 
 
+class _Baseline(NamedTuple):
+    """changes: what turns a row into its baseline. listed: the published rows that may hold it."""
+
+    changes: dict[str, Any]
+    sign: int
+    listed: list[dict[str, Any]]
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class StepTwo(LookAhead):
     _last_order_below = 3
@@ -57,7 +66,11 @@ def cost_table(name: str, sample: tuple[int, int]) -> Findings:
     theirs, rule = published(name), AS_WRITTEN if name == "appendix-1" else CHAPTER_4
     falls = "demand" in theirs and (theirs.demand != "4").any()
     rows = tracked(theirs.to_dict("records"), "Evaluating", len(theirs))
-    table = pd.DataFrame([_row(row, rule, falls, _BASELINES.get(name), sample) for row in rows])
+    baseline = None
+    if name in _BASELINES:
+        listed = [*theirs.to_dict("records"), *published("appendix-6").to_dict("records")]
+        baseline = _Baseline(*_BASELINES[name], listed)
+    table = pd.DataFrame([_row(row, rule, falls, baseline, sample) for row in rows])
     notes, summary = [], _summary(table)
     if name in ("appendix-6", "appendix-9"):
         notes += _constant_notes(table)
@@ -104,7 +117,7 @@ def _row(
     row: dict[str, Any],
     rule: Heuristic,
     falls: bool,
-    baseline: tuple[dict[str, Any], int] | None,
+    baseline: _Baseline | None,
     sample: tuple[int, int],
 ) -> dict[str, Any]:
     def cost(rule: Heuristic = rule, actual: float | None = None) -> float:
@@ -133,11 +146,11 @@ def _row(
 def _percent(
     row: dict[str, Any],
     rule: Heuristic,
-    baseline: tuple[dict[str, Any], int],
+    baseline: _Baseline,
     sample: tuple[int, int],
 ) -> tuple[float, str]:
     """The exact percentage and its verdict, which is empty if none was published."""
-    changes, sign = baseline
+    changes, sign, listed = baseline
     ours, base = ((problem_of(case), _policy(case, rule)) for case in (row, row | changes))
     percent = sign * gap_percent(_cost(*ours, None), _cost(*base, None)) + 0.0
     if math.isnan(row["percent"]):
@@ -147,7 +160,12 @@ def _percent(
         seed = (seed + 1) % 2**128
     paths = path_costs(ours[0], [ours[1]], sample)[0]
     noise = gap_noise(paths, path_costs(base[0], [base[1]], (replications, seed))[0])
-    return percent, verdict(percent - row["percent"], 3, noise)
+    base_row = next(each for each in listed if (problem_of(each), _policy(each, rule)) == base)
+    of_costs = published_gap_noise(
+        (_cost(*ours, None), row["cost"], row["half_width"]),
+        (_cost(*base, None), base_row["cost"], base_row["half_width"]),
+    )
+    return percent, verdict(percent - row["percent"], 3, max(noise, of_costs))
 
 
 def _policy(row: dict[str, Any], rule: Heuristic) -> Heuristic | TeunterHaneveld:

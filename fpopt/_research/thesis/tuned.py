@@ -26,6 +26,7 @@ from fpopt._research.thesis.verdicts import (
     path_costs,
     problem_of,
     published,
+    published_gap_noise,
     reading_of,
     verdict,
     worst,
@@ -133,7 +134,11 @@ class Experiments:
         without_offset = evaluate(problem, replace(theirs, reorder_offset=0)).cost
         gap = gap_percent(at_published, optimum)
         noise = gap_noise(*path_costs(problem, [theirs, TeunterHaneveld()], self.sample))
-        on_gap = verdict(gap - row["gap_percent"], 4, noise)
+        of_costs = published_gap_noise(
+            (at_published, row["cost"], row["half_width"]),
+            (optimum, row["thm_cost"], row["thm_half_width"]),
+        )
+        on_gap = verdict(gap - row["gap_percent"], 4, max(noise, of_costs))
         on_a = judge_a(problem, AS_WRITTEN, row["a"], best.adjustment, self.sample)
         on_thm = verdict(optimum - row["thm_cost"], 3, row["thm_half_width"])
         on_cost = verdict(at_published - row["cost"], 3, row["half_width"])

@@ -21,7 +21,8 @@ RULE = (
     "no more than the 95% half-width of the thesis's 100 replications. Otherwise it differs. "
     "For a cost or a coefficient that half-width is the published one. Two values of a are judged "
     "by the difference in their exact costs, against the half-width of that difference on 100 "
-    "shared paths; so is a gap. Arithmetic on published numbers has no noise."
+    "shared paths; so is a gap. If both costs behind a gap agree, it is also allowed the noise of "
+    "their published half-widths. Arithmetic on published numbers has no noise."
 )
 # Section 3.4: the Type-1 level of eq. 39 and 40, and "reorder level plus one unit".
 AS_WRITTEN = LookAhead(reading="text", service_type=1, reorder_offset=1)
@@ -68,6 +69,18 @@ def gap_noise(costs: Floats, baseline: Floats) -> float:
     """The half-width, in points, of a gap measured on the thesis's 100 paths (delta method)."""
     residuals = costs - baseline * costs.mean() / baseline.mean()
     return 100 * half_width(np.var(residuals, ddof=1), THESIS_REPLICATIONS) / baseline.mean()
+
+
+def published_gap_noise(*costs: tuple[float, float, float]) -> float:
+    """The noise, in points, that two published half-widths allow in the gap between their costs.
+
+    Each cost is (computed, published, half-width). The thesis gives no interval for a gap, and its
+    costs often vary more than ours. So if both agree, their gap is judged as if they were unrelated.
+    """
+    if any(abs(ours - theirs) > noise for ours, theirs, noise in costs):
+        return 0.0
+    (_, cost, noise), (_, baseline, baseline_noise) = costs
+    return 100 * cost / baseline * float(np.hypot(noise / cost, baseline_noise / baseline))
 
 
 def verdict(difference: float, decimals: int, noise: float = 0.0) -> str:

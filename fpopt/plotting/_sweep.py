@@ -1,4 +1,4 @@
-"""A sweep's gaps against one of its fields."""
+"""A sweep's results against one of the values that it varies."""
 
 import itertools
 import textwrap
@@ -24,34 +24,48 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_POINTS_APART = 4.5  # Between policies at one value, so that none hides another
+_WIDE_RANGE = 50  # Values whose ends are this many times apart stand on a logarithmic scale.
 _WIDE_GAP = 30  # Percent; on a linear scale that reaches further, the small gaps look alike.
 
 
 def gaps(sweep: "pd.DataFrame", by: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """Each policy's gap to the optimum against the field `by`, by default the first that varies.
+    """Each policy's gap to the optimum: `plotting.sweep` for the result `gap_percent`."""
+    return sweep_result(sweep, "gap_percent", by, ax)
 
-    Where cases share a value of it, a mark is their mean and a bar their range. The legend counts
-    the cases of a policy that lacks a gap in some.
+
+def sweep_result(
+    sweep: "pd.DataFrame", result: str = "cost", by: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Each policy's `result`, any column of numbers, against `by`: by default what varies first.
+
+    Where cases share a value of `by`, a mark is their mean and a bar their range. The legend counts
+    the cases of a policy that lacks the result in some.
     """
-    check_table("sweep", sweep, ["gap_percent"], "fpopt.sweep")
-    by = _chosen_field(sweep, by)
-    if (sweep.policy != OPTIMAL).any():  # Its gap is the line at 0.
+    check_table("sweep", sweep, [result], "fpopt.sweep")
+    by, is_gap = _chosen_field(sweep, by), result == "gap_percent"
+    if is_gap and (sweep.policy != OPTIMAL).any():  # Its gap is the line at 0.
         sweep = sweep[sweep.policy != OPTIMAL]
-    if sweep.gap_percent.isna().all():
-        raise InputError("sweep has no gap to draw; its column note says why")
+    if sweep[result].isna().all():
+        raise InputError(
+            f"sweep has no {'gap' if is_gap else result} to draw; its column note says why"
+        )
     places, names = _places(sweep[by])
     others = [field for field in _varying(sweep) if field not in (by, *LABELS)]
-    points = sweep[["policy", "gap_percent"]].astype({"gap_percent": float}).assign(place=places)
+    points = sweep[["policy"]].assign(value=sweep[result].to_numpy(float), place=places)
     has_ranges = points.duplicated(["policy", "place"]).any()
     # A line says that nothing else changes along it.
     is_joined = names is None and _is_grid(sweep, by, others)
 
     ax = axes_or_new(ax)
-    ax.axhline(0, color="0.4", linewidth=0.8)
-    _draw_policies(ax, points, is_joined, is_spread=has_ranges or names is not None)
+    if is_gap:
+        ax.axhline(0, color="0.4", linewidth=0.8)
+    _draw_policies(ax, points, is_joined, has_names=names is not None)
     _label_places(ax, places, names)
-    _scale_gaps(ax, points.gap_percent)
+    if is_gap:
+        scale_gaps(ax, points.value)
+    else:
+        label = "Expected cost" if result == "cost" else result.replace("_", " ").capitalize()
+        ax.set_ylabel(label, **AS_TEXT)
     ax.set_xlabel(label_text(by), **AS_TEXT)
     if others:
         listed = ", ".join(map(str, others))
@@ -105,39 +119,39 @@ def _value_text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _draw_policies(ax: "Axes", points: "pd.DataFrame", is_joined: bool, is_spread: bool) -> None:
-    from matplotlib.transforms import offset_copy
-
+def _draw_policies(ax: "Axes", points: "pd.DataFrame", is_joined: bool, has_names: bool) -> None:
+    """Under a name the policies stand side by side. At a number, each stands on that number."""
     policies = [
         (str(label), rows)
         for label, rows in points.groupby("policy", sort=False, observed=True)
-        if rows.gap_percent.notna().any()
+        if rows.value.notna().any()
     ]
-    apart = min(_POINTS_APART, 180 / points.place.nunique() / len(policies)) if is_spread else 0
-    shifts = apart * (np.arange(len(policies)) - (len(policies) - 1) / 2)
-    figure: Any = ax.figure
+    shifts = side_by_side(len(policies)) if has_names else np.zeros(len(policies))
     for (label, rows), shift, marker in zip(policies, shifts, itertools.cycle(MARKERS)):
-        at = rows.groupby("place").gap_percent.agg(["mean", "min", "max"])
-        text, known = label_text(label), rows.gap_percent.count()
+        at = rows.groupby("place").value.agg(["mean", "min", "max"])
+        text, known = label_text(label), rows.value.count()
         if known < len(rows):
             text += f"\n({known:,} of {len(rows):,} cases)"
-        look: dict[str, Any] = {
-            "color": policy_colour(label),
-            "transform": offset_copy(ax.transData, figure, x=shift, units="points"),
-        }
-        style = "-" if is_joined else "none"
-        ax.plot(at.index, at["mean"], marker=marker, ms=4, ls=style, label=text, **look)
+        x, colour, style = at.index + shift, policy_colour(label), "-" if is_joined else "none"
+        ax.plot(x, at["mean"], marker=marker, ms=4, ls=style, label=text, color=colour)
         if rows.place.duplicated().any():
-            ax.vlines(at.index, at["min"], at["max"], linewidth=1, alpha=0.7, **look)
-    # matplotlib does not fit its view to shifted marks.
-    ax.update_datalim(points[["place", "gap_percent"]].dropna().to_numpy())
-    ax.margins(x=0.1 if is_spread else 0.05)
+            ax.vlines(x, at["min"], at["max"], linewidth=1, alpha=0.7, color=colour)
+
+
+def side_by_side(count: int) -> np.ndarray:
+    """Shifts that keep this many marks apart, and well within their own category."""
+    return min(0.12, 0.6 / count) * (np.arange(count) - (count - 1) / 2)
 
 
 def _label_places(ax: "Axes", places: np.ndarray, names: list[str] | None) -> None:
     if names is None:
         distinct = np.unique(places)
-        if len(distinct) <= 8 and (np.diff(distinct) > np.ptp(distinct) / 12).all():
+        is_wide = len(distinct) > 2 and 0 < _WIDE_RANGE * distinct[0] <= distinct[-1]
+        if is_wide:
+            ax.set_xscale("log")
+        drawn_at = np.log(distinct) if is_wide else distinct
+        if len(distinct) <= 8 and (np.diff(drawn_at) > np.ptp(drawn_at) / 12).all():
+            ax.set_xticks([], minor=True)
             ax.set_xticks(distinct, [f"{place:g}" for place in distinct])
         return
     slant: dict[str, Any] = {}
@@ -148,7 +162,7 @@ def _label_places(ax: "Axes", places: np.ndarray, names: list[str] | None) -> No
     ax.grid(axis="x", visible=False)
 
 
-def _scale_gaps(ax: "Axes", percents: "pd.Series") -> None:
+def scale_gaps(ax: "Axes", percents: "pd.Series") -> None:
     from matplotlib.ticker import SymmetricalLogLocator
 
     title = "Cost above the optimum"

@@ -1,19 +1,16 @@
-"""Reproduced tables for a terminal: the thesis's own columns, each beside the computed one."""
+"""Which columns of a reproduced table a reader sees: the thesis's, each beside the computed one."""
 
-import itertools
 import math
-import textwrap
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
-from fpopt._research.reproduce import Reproduction
 from fpopt._research.thesis.verdicts import DIFFERS, MATCHES, WITHIN_NOISE
+from fpopt._support.display import Column, Display
 
-_WIDTH = 100
-_MARKS = {MATCHES: "=", WITHIN_NOISE: "~", DIFFERS: "x", "": " "}
-_LEGEND = "= matches every printed digit   ~ within the noise of the thesis's 100 paths   x differs"
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEGEND = "= matches every printed digit   ~ within the noise of the thesis's 100 paths   x differs"
+_MARKS = {MATCHES: "=", WITHIN_NOISE: "~", DIFFERS: "x", "": ""}
 _POLICIES = {"TeunterHaneveld": "THM", "LookAhead": "H1", "Myopic": "H2"}
 
 
@@ -118,47 +115,58 @@ _LAYOUTS = {
     "appendix-4": _REGRESSION,
     "appendix-5": _REGRESSION,
 }
+_SOURCES = (
+    "Columns headed thesis are published in Çay (2013), and those headed fpopt are computed "
+    "exactly. A value marked = matches every printed digit, one marked ~ is within the noise of "
+    "the thesis's 100 simulated paths, and one marked x differs."
+)
+_SYMBOLS = (
+    "H is the horizon, L the lead time, b and h the backorder and holding costs, and K the setup "
+    "cost. "
+)
+_A = "The exponent a sets how soon Heuristic 1 lowers its reorder level before the horizon. "
+_REGRESSION_NOTE = "Each row is one statistic of the regression of ln a on Table 3-2 as printed. "
+_COSTS_NOTE = (
+    f"{_SYMBOLS}{_A}H1 and H2 are the thesis's heuristics, and THM is its benchmark. +/- is the "
+    "published 95% half-width, and Change % is relative to the thesis's baseline for that table. "
+)
+_NOTES = {
+    "table-3-1": "Each row changes one value of the standard problem: demand 4, horizon H = 10, "
+    f"lead time L = 0.25, holding cost h = 0.2, backorder cost b = 20 and no setup cost. {_A}THM "
+    "is Teunter and Haneveld's policy, which is optimal here. The last two groups give Heuristic "
+    "1's cost at the published a, and its percentage above THM. ",
+    "table-3-2": f"{_SYMBOLS}{_A}Extra cost is what the published a costs above the best one, and "
+    "noise is the least such difference that 100 paths could detect. ",
+    "table-3-3": "The approximation is a = c1 · H^c2 · (b/h)^c3 · (L + 1)^c4 · (K + 1)^c5, fitted "
+    f"to Table 3-2 as printed. {_SYMBOLS}Appendix 4 gives ln c1 in place of c1. The last column "
+    "is the same fit to the best a that fpopt finds. ",
+    "table-3-4": f"{_SYMBOLS}{_A}The fits predict the best a from a power of H alone, first from "
+    "the published best a and then from fpopt's. ",
+    "readings": "Each row is one way to read Heuristic 1: its procedure, its type of service "
+    "level, the units added to its reorder level, and the demand rate. The other columns compare "
+    "its best a with the published ones of Tables 3-1 and 3-2. ",
+    "leads": "Each row is another reading of the heuristic. It counts the published costs with "
+    "K = 10 whose interval holds the exact cost, and the same for controls with K = 1 and 5. ",
+    "scatter": f"{_SYMBOLS}The winners are the best a that repeated searches on 100 paths find. ",
+    "appendix-2": "Each row is an order in the thesis's log of one run. ",
+    "appendix-4": _REGRESSION_NOTE,
+    "appendix-5": _REGRESSION_NOTE,
+}
 
 
-def as_page(results: Mapping[str, Reproduction], settings: str, with_notes: bool) -> str:
-    """Each table, and then a summary of them all."""
-    lines = []
-    for name, result in results.items():
-        lines += [result.title, *_table(result.table, _LAYOUTS.get(name, _COSTS)), ""]
-        if with_notes and result.notes:
-            lines += [*(textwrap.fill(note, _WIDTH) for note in result.notes), ""]
-    lines += [_LEGEND, f"{settings} --out DIR writes every column.", "", "Summary"]
-    indent = 2 + max(map(len, results))
-    for name, result in results.items():
-        label = name.replace("-", " ", 1).capitalize().ljust(indent)
-        lines += textwrap.wrap(label + result.summary, _WIDTH, subsequent_indent=" " * indent)
-    return "\n".join(lines)
-
-
-def _table(table: pd.DataFrame, layout: list[_Column]) -> list[str]:
+def laid_out(name: str, title: str, table: "pd.DataFrame") -> Display:
     if "policy" in table and table.policy.nunique() == 1:  # The title names it.
         table = table.drop(columns="policy")
-    blocks = []
-    present = [column for column in layout if column.name in table]
-    for group, columns in itertools.groupby(present, key=lambda column: column.group):
-        cells = [_cells(table, column) for column in columns]
-        rows = ["  ".join(row) for row in zip(*cells, strict=True)]
-        span = f" {group} ".center(len(rows[0]), "-") if group else " " * len(rows[0])
-        blocks.append([span, *(row.rjust(len(span)) for row in rows)])
-    lines = ["   ".join(row).rstrip() for row in zip(*blocks, strict=True)]
-    return [line for line in lines if line]
+    present = [column for column in _LAYOUTS.get(name, _COSTS) if column.name in table]
+    columns = [_filled(column, table) for column in present]
+    return Display(title, columns, [_NOTES.get(name, _COSTS_NOTE) + _SOURCES])
 
 
-def _cells(table: pd.DataFrame, column: _Column) -> list[str]:
-    """The head and the values, all of one width."""
+def _filled(column: _Column, table: "pd.DataFrame") -> Column:
     values = table[column.name]
-    cells = [column.head, *(_shown(value, column.form) for value in values)]
-    align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
-    cells = [align(cell, max(map(len, cells))) for cell in cells]
-    if not column.verdict:
-        return cells
-    marks = [" ", *table[column.verdict].map(_MARKS)]
-    return [f"{cell} {mark}" for cell, mark in zip(cells, marks, strict=True)]
+    cells = [_shown(value, column.form) for value in values]
+    marks = table[column.verdict].map(_MARKS).tolist() if column.verdict else ()
+    return Column(column.head, cells, values.dtype.kind in "iuf", column.group, marks)
 
 
 def _shown(value: Any, form: str) -> str:
