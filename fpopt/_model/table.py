@@ -15,6 +15,8 @@ from fpopt._support.files import FilePath, write_text
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROUNDING = 1e-14  # What a time loses in a spreadsheet, as a share of itself
+
 
 class Table(ABC):
     """Row 0 is the first instalment. Each later row holds from its start to the next one's.
@@ -128,7 +130,7 @@ def is_moment(starts: Floats) -> np.ndarray:
 
 
 def moment_starts(first: float, times: Floats) -> Floats:
-    """The starts of a first instalment's row, and of two rows for each time: at it, and after it."""
+    """The start of a first instalment's row, and of a row at each time and one just after it."""
     return np.append(first, np.column_stack((times, np.nextafter(times, np.inf))))
 
 
@@ -141,9 +143,9 @@ def rows_at(starts: Floats, t: ArrayLike, forgiving: bool) -> Ints:
     if not forgiving:
         return later.searchsorted(t, side="right")
     t = np.asarray(t, dtype=float)
+    rows = later.searchsorted(t + _ROUNDING * np.abs(t), side="right")
     slack = SAME_TIME * np.abs(t)
-    rows = later.searchsorted(t + slack, side="right")
-    before = np.maximum(rows - 1, 0)
+    before = np.maximum(later.searchsorted(t + slack, side="right") - 1, 0)
     return np.where(is_moment(starts)[before] & (starts[before] >= t - slack), before, rows)
 
 

@@ -17,7 +17,7 @@ _WIDTH = 100
 def as_page(results: Mapping[str, Reproduction], settings: str, with_notes: bool) -> str:
     """Each table, and then a summary of them all."""
     lines = []
-    for name, result in results.items():
+    for result in results.values():
         lines += [result.title, *display_of(result).lines(), ""]
         if with_notes and result.notes:
             lines += [*(textwrap.fill(note, _WIDTH) for note in result.notes), ""]

@@ -47,7 +47,7 @@ def test_two_real_settings_come_close_to_a_fine_grid():
 
 def test_whole_settings_are_found_by_simulation_and_costed_on_fresh_paths():
     bounds = {"reorder_level": (-3, 12), "order_up_to": (5, 30)}  # Levels refuses some of these.
-    tuned = tune(FALLING, Levels(0, 9), 2000, parameters=bounds)
+    tuned = tune(FALLING, Levels(0, 9), 8000, parameters=bounds)
     grid = itertools.product(range(-1, 3), range(10, 26))
     best = min(evaluate(FALLING, Levels(*point)).cost for point in grid)
     assert evaluate(FALLING, tuned.policy).cost <= 1.003 * best

@@ -24,6 +24,7 @@ from fpopt._support.notebook import html_table, plus_minus
 from fpopt._support.notices import warn
 
 _MAX_STEPS = 1_000_000
+_FINE = 1e-6
 _LONG_STRIDE = 2.5  # Customers a step from which a problem that learns counts as large
 
 
@@ -122,6 +123,8 @@ def _precision(problem: Problem, tolerance: float) -> Precision:
     stride = first_stride(problem)
     if problem.customers.variance and stride > _LONG_STRIDE:
         return Precision(accuracy=max(tolerance / 100, EXACT.accuracy), customers_a_step=stride / 2)
+    if tolerance < _FINE:  # Even the forward sweep's own small error would then show.
+        return Precision(customers_a_step=EXACT.customers_a_step / 2)
     return EXACT
 
 

@@ -75,7 +75,7 @@ def published_gap_noise(*costs: tuple[float, float, float]) -> float:
     """The noise, in points, that two published half-widths allow in the gap between their costs.
 
     Each cost is (computed, published, half-width). The thesis gives no interval for a gap, and its
-    costs often vary more than ours. So if both agree, their gap is judged as if they were unrelated.
+    costs often vary more than ours. So if both agree, the gap is judged as if they were unrelated.
     """
     if any(abs(ours - theirs) > noise for ours, theirs, noise in costs):
         return 0.0
