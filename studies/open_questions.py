@@ -54,7 +54,7 @@ class ScaledPeriods:
 
 def _tuned(case: Row) -> list[Row]:
     problem, best, row = solved(case)
-    searches = {
+    searches: dict[str, Any] = {
         "one_a": (fpopt.LookAhead(), None),
         "two_a": (ChangingAdjustment(), {name: _BOUNDS[name] for name in ("early", "late")}),
         "periods": (ScaledPeriods(), {"share": _BOUNDS["share"]}),

@@ -31,7 +31,7 @@ class DecisionTable(Table):
         differs = np.ones(len(starts), dtype=bool)
         differs[2:-1] = (spans[2:-1] != spans[1:-2]).any(axis=(1, 2, 3))
         # The last moment to order stays, or a question at that very time would find the next row.
-        orders = (spans[:, :, ORDER, 1] > spans[:, :, ORDER, 0]).any(axis=1)
+        orders = np.count_nonzero(spans[:, :, ORDER, 1] > spans[:, :, ORDER, 0], axis=1) > 0
         differs[:-1] |= is_moment(starts)[:-1] & orders[:-1] & ~orders[1:]
         counts = spans.shape[1]
         while counts > 1 and np.array_equal(spans[:, counts - 1], spans[:, counts - 2]):

@@ -168,11 +168,17 @@ class Problem:
 
     def demand_between(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """N(end) − N(start), the demand expected in between."""
-        return self.rate_curve.between(start, end)
+        return self._without_noise(self.rate_curve.between(start, end))
 
     def lead_demand(self, t: ArrayLike) -> Floats:
         """N(t + L) − N(t)."""
-        return self.rate_curve.ahead(np.asarray(t, dtype=float), self.lead_time)
+        return self._without_noise(self.rate_curve.ahead(np.asarray(t, float), self.lead_time))
+
+    def _without_noise(self, demand: Floats) -> Floats:
+        """A demand of exactly 1 must not flicker about 1, or a policy that rounds it would too."""
+        rounded = np.round(demand, 6)
+        is_round = (rounded != 0) & (np.abs(demand - rounded) <= 1e-14 * self.expected_demand)
+        return np.where(is_round, rounded, demand)[()]
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed."""

@@ -133,8 +133,10 @@ def reproduce(
     results = Reproductions()
     for name in names:
         title = f"{name.replace('-', ' ', 1).capitalize()}. {_TITLES[name]}"
-        findings = special.get(name, functools.partial(costs.cost_table, name, sample))()
-        results[name] = Reproduction(title, *findings, name)
+        table, notes, summary = special.get(
+            name, functools.partial(costs.cost_table, name, sample)
+        )()
+        results[name] = Reproduction(title, table, notes, summary, name)
     if repeats:
         scattered = experiments.scatter(repeats)
         results["scatter"] = Reproduction("Scatter of the best a", *scattered, "scatter")

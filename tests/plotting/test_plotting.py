@@ -184,3 +184,25 @@ def test_levels_with_little_to_draw(changes, orders, ax):
     buy = fpopt.LastTimeBuy().decisions(problem).order_up_to(first)
     assert dots == ([[first, buy]] * 2 if orders else [])
     assert all(ax.get_ylim()[0] < level < ax.get_ylim()[1] for _, level in dots)
+
+
+def test_each_point_of_a_sweep_is_drawn_where_it_is(ax):
+    table = fpopt.sweep(SMALL, {"backorder_cost": [1, 20, 500], "setup_cost": [1, 2]})
+    plotting.gaps(table, ax=ax)
+    marks = [each for each in ax.lines if not each.get_label().startswith("_")]
+    assert len(marks) > 2
+    for each in marks:
+        assert list(each.get_xdata()) == [1, 20, 500] and each.get_transform() == ax.transData
+
+
+def test_a_sweep_draws_any_result(ax):
+    table = fpopt.sweep(SMALL, {"last_order_time": [0, 1]}, [])
+    plotting.sweep(table, "cost", ax=ax)
+    assert list(line(ax, "Optimal").get_ydata()) == table.cost.tolist()
+
+
+def test_a_distribution_holds_every_replication(ax):
+    run = fpopt.simulate(SMALL, "rule-of-thumb", 2000)
+    (histogram,) = plotting.distribution(run, ax).patches
+    assert histogram.get_data().values.sum() == pytest.approx(100)
+    assert ax.lines[0].get_xdata()[0] == run.mean

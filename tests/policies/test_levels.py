@@ -46,3 +46,8 @@ def test_narrow_dips_in_the_other_level_at_any_scale(horizon):
 @pytest.mark.filterwarnings("error")
 def test_ordinary_functions_get_no_warning(level, at_five):
     assert Levels(level, 10_000).decisions(FALLING).reorder_level(5) == at_five
+
+
+def test_a_round_demand_does_not_flicker_under_a_policy_that_rounds_it():
+    problem, times = FALLING.replace(demand=4), np.linspace(0, 9, 1001)
+    assert {*problem.lead_demand(times), *problem.demand_between(times, times + 0.25)} == {1}

@@ -13,7 +13,7 @@ from studies.summary.tables import tables
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 # These lines come and go with the cache and the machine's load.
-PROGRESS = re.compile(r"^(Compiling for this machine.*|\w+: [\d,]+ of [\d,]+ \(\d+%\))\n", re.M)
+PROGRESS = re.compile(r"^(Compiling for this machine.*|[\w -]+: [\d,]+ of [\d,]+ \(\d+%\))\n", re.M)
 
 
 def blocks(page):

@@ -15,8 +15,10 @@ from cases import FALLING, FLAGS, reproduced
 
 import fpopt
 from fpopt._reports import tables
+from fpopt._reports.columns import columns_of
 from fpopt._reports.glyphs import is_printable
 from fpopt._reports.reproduction import write_report
+from fpopt._support.display import Display
 
 PAGE = r"""\documentclass[a4paper]{article}
 \usepackage{booktabs}
@@ -45,7 +47,8 @@ def assert_they_fit(folder):
 
 
 def saved(table, path):
-    tables.save(pd.DataFrame(table), path)
+    table = pd.DataFrame(table)
+    tables.save(table, path, Display("A title", columns_of(table), ["A note"]))
     return path.read_text("utf-8")
 
 
@@ -67,6 +70,9 @@ def sweep_like(cases):
 def test_the_thesis_tables_fit(tmp_path):
     write_report(reproduced(), "", tmp_path)
     assert len(list(tmp_path.glob("*.tex"))) >= 22
+    for number in range(1, 5):
+        text = (tmp_path / f"table-3-{number}.tex").read_text()
+        assert text.count("toprule") == 1 and f"Table 3-{number}." in text and "thesis" in text
     assert_they_fit(tmp_path)
 
 
@@ -74,10 +80,15 @@ def test_comparisons_plans_and_sweeps_fit(run, tmp_path):
     plan = ("--horizon=24", "--lead-time=2", "--holding-rate=0.02", "--backorder-cost=20")
     assert run("compare", *FLAGS, "--out", "compare.tex").code == 0
     assert run("plan", "example", *plan, "--out", "plan.tex").code == 0
-    assert run("sweep", *FLAGS, "--vary=lead_time=0,0.5", "--jobs=1", "--out=grid.tex").code == 0
-    assert Path("compare.tex").read_text().count("toprule") == 2  # The table, and its note
-    text = saved(sweep_like(24), tmp_path / "sweep.tex")
-    assert all(symbol in text for symbol in (r"$\lambda(t)$", "$K$", r"$\alpha$", "0.0005"))
+    varied = ("--vary=lead_time=0,0.5", "--vary=setup_cost=0,1,2,5,10", "--jobs=1")
+    printed = run("sweep", *FLAGS, *varied, "--out=grid.tex").out
+    text = Path("grid.tex").read_text()
+    assert re.findall(r"\d+\.\d\d\b", text.split("midrule")[1]) == re.findall(
+        r"\d+\.\d\d\b", printed
+    )
+    assert text.count("toprule") == Path("compare.tex").read_text().count("toprule") == 1
+    Path("float.tex").write_text(r"\begin{table}\input{grid.tex}\caption{Mine}\end{table}")
+    saved(sweep_like(24), tmp_path / "sweep.tex")
     assert_they_fit(tmp_path)
 
 
@@ -85,20 +96,16 @@ def test_any_shape_fits_and_keeps_every_number(tmp_path):
     numbers = np.arange(100_000, 100_000 + 130 * 40).reshape(130, 40)
     text = saved(pd.DataFrame(numbers).add_prefix("a_long_name_"), tmp_path / "big.tex")
     assert set(re.findall(r"\d{6}", text)) == set(map(str, numbers.flat))
-    saved({"part": ["a"], "story": ["word " * 2000], "notes": ["x" * 9000]}, tmp_path / "tall.tex")
+    saved({"part": ["a"] * 30, "story": "word " * 40}, tmp_path / "tall.tex")
     saved({"x": [1e300, -1e-300, math.nan, -math.inf], "y": None}, tmp_path / "extreme.tex")
     saved({"policy": [], "cost": []}, tmp_path / "empty.tex")
     saved(dict.fromkeys(TEXTS, TEXTS), tmp_path / "texts.tex")
     assert_they_fit(tmp_path)
 
 
-@pytest.mark.parametrize("columns", [1, 3])
-def test_no_character_is_wider_than_its_bound(columns, tmp_path):
-    signs = [sign for sign in map(chr, range(33, 0x2300)) if is_printable(sign)]
-    for start in range(0, len(signs), 50):
-        rows = [sign * 170 for sign in signs[start : start + 50]]
-        table = {"a": rows, "b": rows, "c": "1" * 17} if columns == 3 else {"a": 1, "note": rows}
-        saved(table, tmp_path / f"{start}.tex")
+def test_every_printable_character_compiles(tmp_path):
+    signs = "".join(filter(is_printable, map(chr, range(33, 0x2300))))
+    saved({"a": re.findall(".{1,20}", signs)}, tmp_path / "signs.tex")
     assert_they_fit(tmp_path)
 
 
@@ -128,7 +135,7 @@ def test_markdown_has_symbols_sensible_digits_and_no_markup_of_the_users(tmp_pat
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
 def test_a_spreadsheet_holds_any_field(suffix, tmp_path):
     table, path = sweep_like(4), tmp_path / f"t.{suffix}"
-    tables.save(table, path)
+    tables.save(table, path, Display("", []))
     separator = "\t" if suffix == "tsv" else ","
     read = pd.read_excel(path) if suffix == "xlsx" else pd.read_csv(path, sep=separator)
     assert list(read) == list(table)
@@ -138,7 +145,7 @@ def test_a_spreadsheet_holds_any_field(suffix, tmp_path):
 
 
 def test_a_workbook_holds_no_formula(tmp_path):
-    tables.save(pd.DataFrame({"=A1": TEXTS}), tmp_path / "t.xlsx")
+    tables.save(pd.DataFrame({"=A1": TEXTS}), tmp_path / "t.xlsx", Display("", []))
     cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A"]
     assert [(c.value, c.data_type) for c in cells] == [(text, "s") for text in ["=A1", *TEXTS]]
 

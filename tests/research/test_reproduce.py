@@ -137,3 +137,16 @@ def test_an_interrupted_write_leaves_the_old_file(run, monkeypatch):
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [
         ("table-4-8.csv", "old")
     ]
+
+
+def test_tables_are_found_by_their_short_names_and_show_in_a_notebook(results):
+    assert results["3-1"] is results["table-3-1"] and "3-2" in results
+    with pytest.raises(KeyError):
+        results["9-9"]
+    page = results._repr_html_()
+    assert page.count("<table>") == len(results) and "THM cost" in page and "94.027" in page
+
+
+def test_a_percentage_between_costs_that_agree_is_allowed_their_noise(results):
+    table = results["appendix-9"].table.query("K == 0")
+    assert "differs" not in {*table.verdict, *table.percent_verdict}

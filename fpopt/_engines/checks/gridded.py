@@ -194,7 +194,7 @@ class Process:
         return self.lumps.chances(self._coming[block], self._past[block], counts, most)
 
     def _by_stage(self, values: Floats) -> Floats:
-        return np.bincount(self._stage, values, len(self.times))
+        return np.bincount(self._stage, values, len(self.times)).astype(float)
 
     def _running_costs(self, block: slice) -> Floats:
         """For each stage, count and position: holding, repair, and backorders or the fallback."""

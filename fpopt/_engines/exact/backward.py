@@ -37,7 +37,6 @@ from fpopt._model.compound import first_shortfalls, next_shortfalls
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
-from fpopt._support.loops import borrowed
 
 _TIE = 1e-12  # As a share of the values, so that no decision depends on the unit of money
 _SHARES = np.array([0.0, 0.5, 1.0])  # Where in a step its nodes lie
@@ -170,16 +169,7 @@ def _sweep(
 
     Returns the rows of `limits` that it used, or −1 if there were too few.
     """
-    values, positions = borrowed(values), borrowed(positions)
-    spans, limits, nodes = borrowed(spans), borrowed(limits), borrowed(nodes)
-    sizes = Sizes(borrowed(sizes.units), borrowed(sizes.chances), sizes.ratio, sizes.mean)
-    course, after = borrowed(work.course), borrowed(work.after)
-    cost_rates, targets = borrowed(work.cost_rates), borrowed(work.targets)
-    tables, reaches, customers, scratch = shortfalls
-    shortfalls = _Shortfalls(
-        borrowed(tables), borrowed(reaches), borrowed(customers), borrowed(scratch)
-    )
-
+    course, after, cost_rates, targets = work
     used = 0
     for k in range(len(tops) - 1, -1, -1):
         step, here, top = _step_at(steps, k), nodes[k], tops[k]

@@ -34,7 +34,7 @@ from fpopt._model.customers import Customers
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
-from fpopt._support.loops import borrowed, indices
+from fpopt._support.loops import indices
 
 _MOST_TERMS = 64  # Of a Poisson series. That is enough for steps many times as long as the grid's.
 _RARE = 1e-9
@@ -141,8 +141,9 @@ def sweep_forward(
     windows[: len(given)] = first, first + given.shape[1]
 
     course, arriving = np.zeros((2, 3, *chances.shape[1:]))
-    small = (np.empty(shape) for shape in ((2, 3), (4, 4), (3, 4), (_MOST_TERMS, 3)))
-    work = _Work(course, arriving, *small, np.empty((ACTIONS, 2), dtype=np.int64))
+    flows, mixture, matrix = np.empty((2, 3)), np.empty((4, 4)), np.empty((3, 4))
+    poisson, cell = np.empty((_MOST_TERMS, 3)), np.empty((ACTIONS, 2), dtype=np.int64)
+    work = _Work(course, arriving, flows, mixture, matrix, poisson, cell)
     stocks = min(max(reach.highest, 0), customers.ceiling) + 1  # Above these, nothing falls short.
     shortfalls = _Shortfalls(np.empty((3, stocks)), np.empty(3, dtype=np.int64), np.empty(stocks))
     positions, tally = np.arange(reach.lowest, reach.highest + 1.0), np.zeros(TALLIES)
@@ -173,15 +174,10 @@ def _sweep(
     tally: Floats,
 ) -> int:
     """chances[n] is 0 outside windows[n]. Returns the index of the deepest position."""
-    chances, positions, tally = borrowed(chances), borrowed(positions), borrowed(tally)
-    steps, nodes, allows = schedule.steps, borrowed(nodes), borrowed(schedule.steps.allows)
-    spans, limits = borrowed(schedule.bands.spans), borrowed(schedule.bands.limits)
-    sizes = Sizes(borrowed(sizes.units), borrowed(sizes.chances), sizes.ratio, sizes.mean)
-    tables, reaches, unfilled = shortfalls
-    shortfalls = _Shortfalls(borrowed(tables), borrowed(reaches), borrowed(unfilled))
-    course, arriving, cell = borrowed(work.course), borrowed(work.arriving), borrowed(work.cell)
-    inflows, outflows = borrowed(work.flows)[0], borrowed(work.flows)[1]
-    mixture, matrix, poisson = borrowed(work.mixture), borrowed(work.matrix), borrowed(work.poisson)
+    steps, allows = schedule.steps, schedule.steps.allows
+    spans, limits = schedule.bands.spans, schedule.bands.limits
+    course, arriving, flows, mixture, matrix, poisson, cell = work
+    inflows, outflows = flows[0], flows[1]
     deepest = len(positions)
 
     for k in range(len(tops)):

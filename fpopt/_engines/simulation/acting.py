@@ -26,7 +26,7 @@ from fpopt._model.decisions import Decisions, Reviews
 from fpopt._model.problem import Problem
 from fpopt._model.rate import count_upto
 from fpopt._support.compiled import Floats, Ints, kernel
-from fpopt._support.loops import borrowed, indices
+from fpopt._support.loops import indices
 
 # seen: the index, in the paths' times, of the first customer who comes after the action
 _RECORD = np.dtype([("time", float), ("action", np.int64), ("units", float), ("seen", np.int64)])
@@ -110,8 +110,8 @@ def _follow_table(
 ) -> None:
     """Decide as each step starts, and after each customer. Fills `records` as far as they reach."""
     steps, bands, last_count = planned.steps, planned.bands, triggers.shape[1] - 1
-    spans, limits, allows = borrowed(bands.spans), borrowed(bands.limits), borrowed(steps.allows)
-    records, roundings = borrowed(records), (bands.least, bands.pack, lots[0], lots[1])
+    spans, limits, allows = bands.spans, bands.limits, steps.allows
+    roundings = (bands.least, bands.pack, lots[0], lots[1])
     for number in range(len(offsets) - 1):
         first = customer = path_offsets[number]
         end, taken = path_offsets[number + 1], offsets[number]

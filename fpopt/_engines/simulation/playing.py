@@ -28,7 +28,6 @@ from fpopt._engines.simulation.arrivals import Paths
 from fpopt._model.bands import ORDER, SWITCH
 from fpopt._model.problem import Problem
 from fpopt._support.compiled import Floats, Ints, kernel
-from fpopt._support.loops import borrowed
 
 _CLEAR, _END = -1, -2  # Events beside the policy's actions: the time F, and the horizon
 
@@ -122,7 +121,7 @@ def _play(
 ) -> None:
     """Go from event to event, and serve the customers who come in between."""
     times, units, from_stock, fallback_prices, switch_prices = customers
-    tallies, alpha = borrowed(tallies), setting.discount_rate
+    alpha = setting.discount_rate
     for path in range(len(costs)):
         tally, customer, last_customer = tallies[path], path_offsets[path], path_offsets[path + 1]
         action, last_action = action_offsets[path], action_offsets[path + 1]
