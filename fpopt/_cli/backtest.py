@@ -16,8 +16,15 @@ from fpopt._cli.options import (
     plot_option,
     with_flags,
 )
-from fpopt._cli.output import fixed, print_display, print_json
-from fpopt._cli.planning import Budget, Target, opened_history, reading_flags, setting_flags
+from fpopt._cli.output import fixed, print_display, print_json, print_table
+from fpopt._cli.planning import (
+    Budget,
+    KeepOneOffs,
+    Target,
+    opened_history,
+    reading_flags,
+    setting_flags,
+)
 from fpopt._support.display import Display
 from fpopt._support.errors import counted
 
@@ -39,6 +46,7 @@ def backtest(
     reading: Any = None,
     out: Annotated[Path | None, option("Save the table as CSV, xlsx, md or tex.", "FILE")] = None,
     plot: Annotated[Path | None, plot_option("realised against predicted cost")] = None,
+    keep_one_offs: KeepOneOffs = False,
     seed: Seed = 0,
     n_jobs: Jobs = -1,
     scheduler: Scheduler = None,
@@ -57,6 +65,7 @@ def backtest(
 
     sales = opened_history(history, parts, reading, out, plot)
     settings |= {"target_fill_rate": target_fill_rate, "budget": budget}
+    settings["keep_one_offs"] = keep_one_offs
     with fpopt.cluster(scheduler):
         table = fpopt.backtest(sales, holdout, every, seed=seed, n_jobs=n_jobs, **settings)
     for reason, count in table.attrs["left_out"].items():
@@ -80,7 +89,22 @@ def backtest(
     else:
         print(f"{title}\n")
         print_display(display)
-        print("", *display.notes[1:], sep="\n")
+        print("", *display.notes[1:], "", "The plan, by kind of part", "", sep="\n")
+        print_table(list(map(_kind_cells, table.attrs["kinds"])), left=("kind",))
+        print(f"\n{table.attrs['verdict']}")
+
+
+def _kind_cells(row: dict[str, Any]) -> dict[str, str]:
+    return {
+        "kind": row["kind"],
+        "parts": f"{row['parts']:,}",
+        "predicted\ncost": fixed(row["predicted_cost"]),
+        "realised\ncost": fixed(row["realised_cost"]),
+        "textbook\nrule's cost": fixed(row["textbook_cost"]),
+        "predicted\nfill %": fixed(100 * row["predicted_fill_rate"], 1),
+        "realised\nfill %": fixed(100 * row["realised_fill_rate"], 1),
+        "in the 90%\nrange, %": fixed(100 * row["range_coverage"], 0),
+    }
 
 
 def _display(title: str, table: "pd.DataFrame") -> Display:

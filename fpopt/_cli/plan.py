@@ -9,7 +9,15 @@ import typer
 import fpopt
 from fpopt._cli.options import AsJson, Jobs, Scheduler, option, plot_option, with_flags
 from fpopt._cli.output import fixed, print_display, print_json
-from fpopt._cli.planning import Budget, Target, Text, opened_history, reading_flags, setting_flags
+from fpopt._cli.planning import (
+    Budget,
+    KeepOneOffs,
+    Target,
+    Text,
+    opened_history,
+    reading_flags,
+    setting_flags,
+)
 from fpopt._planning.cases import Model
 from fpopt._planning.part_plan import part_plan
 from fpopt._support.display import Display
@@ -42,6 +50,7 @@ def plan(
             "pooled|poisson",
         ),
     ] = "pooled",
+    keep_one_offs: KeepOneOffs = False,
     n_jobs: Jobs = -1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -61,6 +70,7 @@ def plan(
         names = [*sales.sales.index[: 10 if len(sales.sales) > 10_000 else None]]
         raise fpopt.InputError(f"--part is {shown(part)}; {suggestion(part, names)[:200]}")
     settings = settings | {"target_fill_rate": target_fill_rate, "budget": budget}
+    settings["keep_one_offs"] = keep_one_offs
     with fpopt.cluster(scheduler):
         table = fpopt.plan(sales, model=cast(Model, model), n_jobs=n_jobs, **settings)
     _report_faults(table)

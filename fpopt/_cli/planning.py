@@ -16,6 +16,9 @@ _EXAMPLE = Path(fpopt.__file__).parent / "synthetic_history.csv"
 Text = str | None
 Target = Annotated[Text, option("In place of a backorder cost: 0.95 or 95%.")]
 Budget = Annotated[Number, option("The most to spend on all last-time buys.")]
+KeepOneOffs = Annotated[
+    bool, typer.Option("--keep-one-offs", help="Count a single bulk order as demand that recurs.")
+]
 
 
 def opened_history(

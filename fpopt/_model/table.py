@@ -15,8 +15,6 @@ from fpopt._support.files import FilePath, write_text
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROUNDING = 1e-14  # What a time loses in a spreadsheet, as a share of itself
-
 
 class Table(ABC):
     """Row 0 is the first instalment. Each later row holds from its start to the next one's.
@@ -143,8 +141,9 @@ def rows_at(starts: Floats, t: ArrayLike, forgiving: bool) -> Ints:
     if not forgiving:
         return later.searchsorted(t, side="right")
     t = np.asarray(t, dtype=float)
-    rows = later.searchsorted(t + _ROUNDING * np.abs(t), side="right")
     slack = SAME_TIME * np.abs(t)
+    # 3 · 0.7 falls just short of 2.1, but a row that starts just after 5 does not hold at 5.
+    rows = later.searchsorted(np.clip(t.round(10), t, t + slack), side="right")
     before = np.maximum(later.searchsorted(t + slack, side="right") - 1, 0)
     return np.where(is_moment(starts)[before] & (starts[before] >= t - slack), before, rows)
 

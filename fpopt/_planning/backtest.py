@@ -10,11 +10,12 @@ from fpopt._model.problem import Problem
 from fpopt._planning.budget import keep_to_budget
 from fpopt._planning.case import Case
 from fpopt._planning.cases import Model, catalogue_of
+from fpopt._planning.forecasting.forecast import Past
 from fpopt._planning.history.lives import zeros_before_launch
 from fpopt._planning.history.part import Part
 from fpopt._planning.history.read import History, read_history
 from fpopt._planning.orders import decide, single_buys
-from fpopt._planning.scores import calibration, scores
+from fpopt._planning.scores import by_kind, calibration, kind_of, scores, verdict
 from fpopt._planning.settings import check_complete, checked_settings, part_fields
 from fpopt._planning.target import checked_target, meet_target
 from fpopt._planning.trial import Round, Trial, after_round, outcomes
@@ -39,6 +40,7 @@ def backtest(
     *,
     target_fill_rate: float | str | None = None,
     budget: float | None = None,
+    keep_one_offs: bool = False,
     seed: int = 0,
     n_jobs: int | None = None,
     **settings: float | None,
@@ -73,9 +75,8 @@ def backtest(
 
     def cases_at(start: int, model: Model) -> list[Case | InputError]:
         fields = common | {"horizon": holdout - start}
-        return catalogue_of(
-            parts, _before(sales, known + start), period, fields, model, n_jobs
-        ).cases
+        past = Past(_before(sales, known + start), period, list(history.sales.columns))
+        return catalogue_of(parts, past, fields, model, keep_one_offs, n_jobs).cases
 
     found = {}
     if target:
@@ -100,6 +101,10 @@ def backtest(
     table.insert(2, "parts_left_out", len(trials) - len(judged))
     table.attrs |= {"notes": history.notes, "left_out": _reasons(trials)} | found
     table.attrs["calibration"] = calibration(judged)
+    pasts = zip(trials, _before(sales, known), strict=True)
+    kinds = [kind_of(past) for trial, past in pasts if isinstance(trial, Trial)]
+    table.attrs["kinds"] = by_kind(judged, kinds)
+    table.attrs["verdict"] = verdict(table.to_dict("records"))
     return table
 
 

@@ -1,23 +1,21 @@
 """One part, ready to solve: its costs, its forecast and the orders that its supplier takes."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
-
-from scipy import special
 
 from fpopt._model.customers import Customers
 from fpopt._model.demand import MAX_DEMAND
 from fpopt._model.problem import Problem
 from fpopt._model.rate import Rate
-from fpopt._model.sizes import MAX_SIZE, Sizes
-from fpopt._planning.forecast import Forecast
+from fpopt._model.sizes import Sizes, SizeTable
+from fpopt._planning.forecasting.forecast import Forecast
 from fpopt._support.errors import InputError
 
-_MAX_STATES, _MAX_WORK = 3e6, 2e8  # Well inside the engine's limits: about a second a part
-_BIG_LUMP = 6
-_COARSE_DEMAND = 4000
+_MAX_WORK = 1.5e8  # States times steps: well inside the engine's limits, and under a second
+_COARSE_DEMAND, _LARGEST_SIZE = 4000, 500
 _MAX_PIECES = 1e12  # Far beyond any real part, and far within what whole numbers can hold
 _PER_UNIT = ("unit_cost", "late_unit_cost", "holding_cost", "backorder_cost", "disposal_cost")
 
@@ -37,8 +35,7 @@ class Case:
 
     @property
     def expected_demand(self) -> float:
-        horizon = self.fields["horizon"]
-        return float(self.forecast.rate * horizon * special.exprel(-self.forecast.decay * horizon))
+        return float(self.forecast.curve.by(self.fields["horizon"]))
 
     @cached_property
     def unit(self) -> int:
@@ -57,29 +54,53 @@ class Case:
         return unit
 
     @cached_property
+    def coarse(self) -> Forecast:
+        """The forecast in planning units."""
+        return self._coarser(self.unit)
+
+    @cached_property
     def problem(self) -> Problem:
         unit, fields = self.unit, dict(self.fields)
         fields |= {name: unit * fields[name] for name in _PER_UNIT if name in fields}
         fields["initial_stock"] = round(self.stock / unit)
         fields["pack_size"] = max(round(self.pack / unit), 1)
         fields["min_order"] = max(round(self.least / unit), 1)
-        return Problem(**self._coarser(unit).fields, first_instalment=False, **fields)
+        return Problem(**self.coarse.fields, first_instalment=False, **fields)
 
     def with_fields(self, **changes: Any) -> "Case":
         return replace(self, fields=self.fields | changes)
 
     def _coarser(self, unit: int) -> Forecast:
-        """The variance keeps its ratio to the mean, 2 m − 1 pieces, as far as whole units allow."""
+        """Rounding sizes to units adds variance, so as much is taken from the doubt in the level.
+
+        The demand to the horizon then keeps both its mean and its spread.
+        """
+        real = self.forecast
         if unit == 1:
-            return self.forecast
-        size = max(((2 * self.forecast.size - 1) / unit + 1) / 2, 1.0)
-        return replace(self.forecast, rate=self.forecast.rate / unit, size=size)
+            return real
+        rounded = replace(
+            real, curve=real.curve.scaled(1 / unit), sizes=_in_units(real.sizes, unit)
+        )
+        added = (unit * rounded.lumpiness - real.lumpiness) / max(self.expected_demand, 1)
+        variance = max(real.uncertainty**2 - added, real.uncertainty**2 / 16)
+        return replace(rounded, uncertainty=float(f"{math.sqrt(variance):.4g}"))
 
     def _fits(self, unit: int) -> bool:
         coarser, total = self._coarser(unit), Rate.constant(self.expected_demand / unit, 1.0)
-        customers = Customers(total, Sizes.of(coarser.size), coarser.uncertainty**2)
-        states = int(customers.most_by(1.0, 1e-14)) * customers.ceiling
-        allowed = min(_MAX_STATES, _MAX_WORK / max(customers.expected, 1))
-        if coarser.size > _BIG_LUMP:  # Coarser units then change next to nothing.
-            allowed /= 3
-        return states <= allowed and coarser.size <= MAX_SIZE / 100
+        customers = Customers(total, Sizes.of(coarser.sizes), coarser.uncertainty**2)
+        counts = int(customers.most_by(1.0, 1e-6))
+        positions = customers.most_units(1e-3) + 6 * max(coarser.sizes)
+        steps = 3 * min(max(customers.expected * (1 + customers.variance), 30), 130)
+        work = counts * positions * steps * (1 + (len(coarser.sizes) - 1) / 6)
+        return work <= _MAX_WORK and max(coarser.sizes) <= _LARGEST_SIZE
+
+
+def _in_units(sizes: SizeTable, unit: int) -> SizeTable:
+    """Each size is shared between the whole units on either side of it, so as to keep its mean."""
+    weights: dict[int, float] = defaultdict(float)
+    for size, weight in sizes.items():
+        below, beyond = divmod(size, unit)
+        weights[below] += weight * (unit - beyond)
+        weights[below + 1] += weight * beyond
+    total = sum(weight for size, weight in weights.items() if size)
+    return SizeTable({size: float(f"{w / total:.4g}") for size, w in weights.items() if size and w})

@@ -1,15 +1,15 @@
 """From a history to a case for each part, or to the reason why it has none."""
 
 import functools
-import math
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fpopt._planning.case import Case
-from fpopt._planning.forecast import Forecast, pooled_forecasts
+from fpopt._planning.forecasting.curve import Fading
+from fpopt._planning.forecasting.forecast import Forecast, Past, pooled_forecasts
+from fpopt._planning.forecasting.regression import poisson_forecast
 from fpopt._planning.history.part import Part
-from fpopt._planning.regression import poisson_forecast
 from fpopt._planning.settings import checked_horizon, part_fields, part_lots
 from fpopt._planning.workers import attempt, for_each_part
 from fpopt._support.compiled import Floats
@@ -29,13 +29,14 @@ class Catalogue(NamedTuple):
 
 def catalogue_of(
     parts: list[Part],
-    sales: Floats,
-    period: str,
+    past: Past,
     common: dict[str, Any],
     model: Model,
+    keep_one_offs: bool,
     n_jobs: int | None,
 ) -> Catalogue:
     """A part that lacks only a price still lends its sales to the others."""
+    sales, period, _ = past
     faults = [_fault(part, sold) for part, sold in zip(parts, sales, strict=True)]
     live = [i for i, part in enumerate(parts) if not (faults[i] or part.is_superseded)]
     fits: list[Forecast | InputError]
@@ -46,13 +47,10 @@ def catalogue_of(
         method = "Each part is fitted alone, as Poisson demand of single units at a known rate."
     else:
         horizons = [parts[i].values.get("horizon", common.get("horizon", 1)) for i in live]
-        pooled, settings = pooled_forecasts(sales[live], np.array(horizons, dtype=float), period)
-        fits = [*pooled]
-        method = (
-            f"Demand is lumpy and uncertain, and pooled over {counted(len(live), 'part')}. "
-            f"Sales count half after {settings.half_life:.1f} {period}s."
-        )
-    by_index, nothing = dict(zip(live, fits, strict=True)), Forecast(0.0, 0.0, math.nan, [])
+        theirs = past._replace(sales=sales[live])
+        fits = [*pooled_forecasts(theirs, np.array(horizons, dtype=float), keep_one_offs)]
+        method = f"Demand is lumpy and uncertain, and pooled over {counted(len(live), 'part')}."
+    by_index, nothing = dict(zip(live, fits, strict=True)), Forecast(Fading(0.0))
     cases = [
         faults[i] or attempt(functools.partial(_case, part, common), by_index.get(i, nothing))
         for i, part in enumerate(parts)

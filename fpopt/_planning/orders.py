@@ -1,6 +1,7 @@
 """What one part should order, and what that will cost. Quantities are in pieces."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import NEVER, LevelTable, level_rows
 from fpopt._model.table import Table, rows_at
 from fpopt._planning.case import Case
+from fpopt._planning.fast_movers import steady_levels
 from fpopt._support.compiled import Floats, Ints
 
 TOLERANCE = 1e-3  # Of a cost under a forecast that is itself in doubt
@@ -48,7 +50,12 @@ def decide(case: Case) -> Decision:
     problem, unit = case.problem, case.unit
     best = solve(problem) if problem.is_plain and case.least == 1 else solve(problem, TOLERANCE)
     s, up_to = (unit * level for level in _levels_today(best.policy))
-    if case.least == 1:
+    steady = steady_levels(case, up_to) if math.isfinite(s) else None
+    if steady:
+        s, up_to = _within_what_is_left(case, *steady)
+        order = int(rounded_orders(up_to - case.stock, case.least, case.pack)) * (case.stock <= s)
+        up_to = case.stock + order if order else up_to
+    elif case.least == 1:
         order = int(up_to) - case.stock if case.stock <= s else 0
     else:  # The levels describe the order only at s, and in planning units.
         order = _in_pieces(case, best.policy.order(0.0, problem.initial_stock))
@@ -56,6 +63,13 @@ def decide(case: Case) -> Decision:
             (max(s, case.stock), case.stock + order) if order else (min(s, case.stock - 1), up_to)
         )
     return Decision(order, s, int(up_to), best.cost, best.evaluation.fill_rate, best.policy)
+
+
+def _within_what_is_left(case: Case, s: int, up_to: int) -> tuple[int, int]:
+    """Near the horizon, order no higher than the best single order from an empty shelf would."""
+    buys = single_buys(replace(case.with_fields(initial_stock=0, setup_cost=0), least=1, pack=1))
+    up_to = min(up_to, int(buys.quantities[buys.best]))
+    return min(s, up_to - 1), up_to
 
 
 def _levels_today(policy: Table) -> tuple[float, int]:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import LevelTable
+from fpopt._model.sizes import SizeTable
 from fpopt._planning.case import Case
-from fpopt._planning.forecast import Forecast
+from fpopt._planning.forecasting.curve import Fading, by_period, parse_curve
+from fpopt._planning.forecasting.forecast import Forecast
 from fpopt._planning.history.read import History
 from fpopt._planning.orders import decide, demand_range
 from fpopt._planning.settings import SETTINGS, part_fields, part_lots
@@ -21,7 +22,7 @@ from fpopt._support.notices import collected
 if TYPE_CHECKING:
     import pandas as pd
 
-_BAND_POINTS = 30
+_BAND_POINTS = 60
 
 
 class Band(NamedTuple):
@@ -58,7 +59,9 @@ def part_case(history: History, table: "pd.DataFrame", index: int) -> Case:
     common = {name: value for name, value in table.attrs["settings"].items() if name in SETTINGS}
     if math.isnan(row.expected_cost):
         raise InputError(f"{shown(part.name)} is {row.notes}")
-    forecast = Forecast.from_fields(row.demand, row.demand_size, row.demand_uncertainty)
+    pairs = (pair.split(":") for pair in row.size_table.split())
+    sizes = SizeTable({int(size): float(weight) for size, weight in pairs})
+    forecast = Forecast(parse_curve(row.demand), sizes=sizes, uncertainty=row.demand_uncertainty)
     return Case(part_fields(part, common), forecast, *part_lots(part, common))
 
 
@@ -66,8 +69,8 @@ def _band(case: Case) -> Band:
     fit, horizon = case.forecast, case.fields["horizon"]
     last = max(math.ceil(horizon) - 1, 0)
     starts = np.unique(np.linspace(0, last, _BAND_POINTS).round())
-    means = fit.rate * np.exp(-fit.decay * starts) * special.exprel(-fit.decay)
+    means = by_period(fit.curve, horizon)[starts.astype(int)]
     fields = case.fields | {"horizon": 1, "lead_time": 0, "last_order_time": 0}
-    ranges = [demand_range(Case(fields, replace(fit, rate=mean, decay=0.0))) for mean in means]
+    ranges = [demand_range(Case(fields, replace(fit, curve=Fading(mean)))) for mean in means]
     low, high = np.array(ranges, dtype=float).T
     return Band(starts + 0.5, low, high)

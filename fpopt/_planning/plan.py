@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from fpopt._planning.budget import keep_to_budget
 from fpopt._planning.case import Case
 from fpopt._planning.cases import MODELS, Model, catalogue_of
+from fpopt._planning.forecasting.forecast import Past
 from fpopt._planning.history.part import Part
 from fpopt._planning.history.read import History, read_history
 from fpopt._planning.notes import NOT_PLANNED, TOO_LARGE, split_common
@@ -41,6 +42,7 @@ _COLUMNS = {
     "demand_size": float,
     "demand_uncertainty": float,
     "planning_unit": "Int64",
+    "size_table": None,
 }
 _SHOWN_FAULTS = 3
 _LARGE_UNIT = 10
@@ -52,6 +54,7 @@ def plan(
     model: Model = "pooled",
     target_fill_rate: float | str | None = None,
     budget: float | None = None,
+    keep_one_offs: bool = False,
     n_jobs: int | None = None,
     **settings: float | None,
 ) -> "pd.DataFrame":
@@ -77,8 +80,8 @@ def plan(
         common["backorder_cost"] = 0.0  # Until the search sets it
     history = history if isinstance(history, History) else read_history(history)
     check_complete(common.keys() | history.fields)
-    sales = history.sales.to_numpy(dtype=float)
-    cases, method = catalogue_of(history.parts, sales, history.period, common, model, n_jobs)
+    past = Past(history.sales.to_numpy(dtype=float), history.period, list(history.sales.columns))
+    cases, method = catalogue_of(history.parts, past, common, model, keep_one_offs, n_jobs)
     found: dict[str, float] = {}
     sentences = []
     if target:
@@ -132,6 +135,8 @@ def _figures(case: Case) -> dict[str, Any]:
         "demand_low": low,
         "demand_high": high,
         "planning_unit": case.unit,
+        "demand_size": case.forecast.mean_size,
+        "size_table": str(case.forecast.sizes),
     }
 
 

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fpopt._planning.forecasting.forecast import silence
 from fpopt._planning.trial import METHODS
 from fpopt._support.compiled import Floats
 
 _GROUPS, _PARTS_A_GROUP = 10, 20
+_KINDS = ("never sold", "faded", "very slow", "intermittent", "steady")
+_VERY_SLOW, _STEADY = 0.15, 0.7  # Shares of the periods that have a sale
 
 
 def scores(outcomes: Floats) -> list[dict[str, Any]]:
@@ -47,6 +50,49 @@ def calibration(outcomes: Floats) -> dict[str, list[list[float]]]:
             groups = np.array_split(predicted.argsort(kind="stable"), count)
             points[method] = [[float(predicted[g].mean()), float(cost[g].mean())] for g in groups]
     return points
+
+
+def kind_of(past: Floats) -> str:
+    """What kind of part this was, by its sales before the holdout."""
+    sold = past[~np.isnan(past)]
+    if not sold.any():
+        return "never sold"
+    if silence(sold):
+        return "faded"
+    share = (sold > 0).mean()
+    return "very slow" if share < _VERY_SLOW else "intermittent" if share < _STEADY else "steady"
+
+
+def by_kind(outcomes: Floats, kinds: list[str]) -> list[dict[str, Any]]:
+    """The plan's row of `scores`, for each kind of part that there is."""
+    rows = []
+    for kind in filter(kinds.__contains__, _KINDS):
+        plan, *_, textbook = scores(outcomes[np.array(kinds) == kind])
+        own = {name: value for name, value in plan.items() if "difference" not in name}
+        del own["method"]
+        rows.append({"kind": kind} | own | {"textbook_cost": textbook["realised_cost"]})
+    return rows
+
+
+def verdict(rows: list[dict[Any, Any]]) -> str:
+    """One sentence: whether the plan was cheap, and whether what it predicted came true."""
+    plan, textbook = rows[0], rows[-1]
+    cost = plan["realised_cost"]
+    is_clear = textbook["cost_difference_low"] > 0 or textbook["cost_difference_high"] < 0
+    chance = "" if is_clear else ", which could be chance"
+    return (
+        f"The plan cost {_beside(cost, textbook['realised_cost'])} the textbook rule{chance}, "
+        f"and {_beside(cost, plan['predicted_cost'])} it had predicted."
+    )
+
+
+def _beside(cost: float, other: float) -> str:
+    if other <= 0:
+        return "more than" if cost > other else "no more than"
+    change = cost / other - 1
+    if abs(change) < 0.005:
+        return "the same as"
+    return f"{abs(change):.0%} {'more' if change > 0 else 'less'} than"
 
 
 def _mean(values: Floats, weights: Floats) -> float:

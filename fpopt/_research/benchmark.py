@@ -47,9 +47,7 @@ def testbed(name: str) -> "pd.DataFrame":
     if name not in TESTBEDS:
         raise InputError(f"testbed is {shown(name)}; {suggestion(str(name), TESTBEDS)}")
     with (resources.files(__package__) / "testbeds" / f"{name}.csv").open("rb") as file:
-        table = pd.read_csv(
-            file, comment="#", index_col="case", dtype={"demand": str}, float_precision="round_trip"
-        )
+        table = pd.read_csv(file, comment="#", index_col="case", dtype={"demand": str})
     for field in table.columns[table.isna().any()]:  # A problem takes None for a field left out.
         table[field] = table[field].astype(object).where(table[field].notna(), None)
     return table

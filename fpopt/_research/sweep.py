@@ -54,6 +54,8 @@ def sweep(
     """
     check_problem(problem)
     fields = {name: getattr(problem, name) for name in FIELDS}
+    if hasattr(cases, "columns"):  # A wholly blank column would otherwise go unchecked.
+        check_varied(cases.columns, settings_among(policy for _, policy in rivals(policies)))
     listed = grid(cases) if isinstance(cases, Mapping) else table_rows(cases)
     return sweep_cases(fields, listed, policies, n_jobs, tolerance)
 

@@ -72,5 +72,6 @@ def one_of(field: str, value: object, choices: Iterable[object]) -> None:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The way out of a misspelt name."""
     known = list(known)
-    close = difflib.get_close_matches(name[:100].lower(), known, n=1)
-    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(known)}"
+    by_lower = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name[:100].lower(), by_lower, n=1)
+    return f"did you mean {by_lower[close[0]]}?" if close else f"use one of {', '.join(known)}"

@@ -95,8 +95,9 @@ def _draw_forecast(axes: Axes, part: PartPlan) -> None:
     edges = np.concatenate(([0], (middles[1:] + middles[:-1]) / 2, [horizon]))
     label = f"90% of a {part.period}'s sales"
     axes.stairs(high, edges, baseline=low, fill=True, color="C1", alpha=0.25, label=label)
-    times = np.linspace(0, horizon, 200)
-    axes.plot(times, fit.rate * np.exp(-fit.decay * times), "C1", label="Forecast")
+    times = np.linspace(0, horizon, 401)
+    rates = np.diff(fit.curve.by(times)) / np.diff(times)
+    axes.plot((times[1:] + times[:-1]) / 2, rates, "C1", label="Forecast")
     axes.set(ylabel=f"Units a {part.period}", ylim=(0, max(axes.get_ylim()[1], 1)))
     whole_units(axes)
 

@@ -246,3 +246,11 @@ def test_advice_says_when_to_give_stock_up_and_when_to_switch():
     assert f"From time 3, give up any stock above {kept} units" in text
     assert "switch if the stock has run out" in text
     assert f"{best.evaluation.run_out_chance:.1%}" in text
+
+
+def test_a_last_order_time_that_rounding_moves_does_not_stall_the_solver():
+    """Here (6.6 + L) − L is the very next number after 6.6."""
+    fields = {"demand": "3.349*exp(-0.2214*t)", "horizon": 22, "lead_time": 2.633, "unit_cost": 1}
+    fields |= {"holding_cost": 0.5, "backorder_cost": 13, "last_order_time": 6.6}
+    problem = Problem(**fields, fallback_cost=56, switch_cost="56*exp(-0.09*t)")
+    assert solve(problem).steps < 5000

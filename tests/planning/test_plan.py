@@ -10,9 +10,9 @@ from pytest import approx
 from scipy import stats
 
 import fpopt
+from fpopt._planning.forecasting.regression import poisson_forecast as forecast
 from fpopt._planning.notes import split_common
 from fpopt._planning.part_plan import part_case, part_plan
-from fpopt._planning.regression import poisson_forecast as forecast
 from fpopt._reports.plan import workbook
 from fpopt.plotting import _figures as figures
 

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import fpopt
-from fpopt._planning.pooled import pooled_outlook
+from fpopt._planning.forecasting.pooled import pooled_outlook
 
 COSTS = {"horizon": 24, "lead_time": 2, "unit_cost": 10, "holding_cost": 0.2}
 COSTS |= {"backorder_cost": 20, "setup_cost": 15}

@@ -14,6 +14,7 @@ from fpopt._engines.exact.program import Run
 from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import LevelTable
 from fpopt._model.problem import Problem
+from fpopt._model.terms import SAME_TIME
 
 # Halving the steps should leave a third of the last change still to come. But decisions wait for a
 # grid time, so the value moves unevenly, and rough grids can agree by chance.
@@ -89,7 +90,9 @@ def _timing_error(
     # A change that belongs at a jump or a deadline is already in its place.
     edges, moments = problem.rate_curve.edges, run.steps.starts[run.steps.lengths == 0]
     pinned = np.concatenate((edges, edges - problem.lead_time, terms.price_edges, moments))
-    is_free = np.isin(starts, times[1:-1]) & ~np.isin(starts, pinned)
+    pinned, slack = np.sort(pinned), SAME_TIME * problem.horizon
+    is_pinned = pinned.searchsorted(starts - slack) < pinned.searchsorted(starts + slack, "right")
+    is_free = np.isin(starts, times[1:-1]) & ~is_pinned
     change = 0.0
     for side in (-1, 1) if is_free.any() else ():
         neighbours = times[times.searchsorted(starts[is_free]) + side]

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from fpopt._planning.forecast import FEWEST_PERIODS, Forecast, doubts
+from fpopt._planning.forecasting.curve import Fading
+from fpopt._planning.forecasting.forecast import FEWEST_PERIODS, Forecast, doubts
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError
 from fpopt._support.notices import ignoring, warn
@@ -26,7 +27,7 @@ def poisson_forecast(sales: Floats, period: str) -> Forecast:
         notes.append(f"short history of {len(sold)} {period}s, too few for a trend")
     if not sold.any():
         notes.append(f"no sales; the rate is taken as 0 and may be up to {3 / len(sold):.2g}")
-        return Forecast(0.0, 0.0, math.nan, notes)
+        return Forecast(Fading(0.0), math.nan, notes)
     if (sold > 0).sum() < min(_FEWEST_WITH_SALES, len(sold)) or sold.sum() < _FEWEST_UNITS:
         notes.append("sparse history, too few sales for a trend; the rate is rough")
     elif len(sold) >= FEWEST_PERIODS:
@@ -44,7 +45,7 @@ def poisson_forecast(sales: Floats, period: str) -> Forecast:
             f"overdispersed: sales vary {dispersion:.1f} times as much as Poisson allows, "
             "so this stock will be too low"
         )
-    return Forecast(rate, decay, dispersion, notes)
+    return Forecast(Fading(rate, decay), dispersion, notes)
 
 
 def _trend(times: Floats, sold: Floats) -> tuple[float, float, Floats, float]:

@@ -1,0 +1,1 @@
+"""From a catalogue's sales to a forecast for each part. docs/forecast.md has the equations."""
