@@ -64,7 +64,7 @@ class Sizes(NamedTuple):
         if not isinstance(size, Mapping):
             return cls(np.ones(1, dtype=np.int64), np.ones(1), 1 - 1 / size, size)
         units = np.array([units for units in size if size[units]], dtype=np.int64)
-        chances = np.array([weight for weight in size.values() if weight])
+        chances = np.array([weight for weight in size.values() if weight], dtype=float)
         chances /= chances.sum()
         return cls(units, chances, 0.0, float(units @ chances))
 

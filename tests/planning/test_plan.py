@@ -33,15 +33,15 @@ def period_means(rate, decay, periods):
 
 def test_exact_means_give_the_rate_back():
     fit = forecast(period_means(3, 0.2, 20), "month")
-    assert (fit.rate, fit.decay) == approx((3, 0.2))
+    assert (fit.curve.rate, fit.curve.decay) == approx((3, 0.2))
 
 
 @pytest.mark.parametrize("decay", [1e-9, 0.05])
 def test_the_fit_recovers_a_known_rate(decay):
     histories = np.random.default_rng(0).poisson(period_means(8, decay, 48), (100, 48))
     fits = [forecast(sales.astype(float), "month") for sales in histories]
-    assert np.median([fit.rate for fit in fits]) == approx(8, rel=0.03)
-    assert np.median([fit.decay for fit in fits]) == approx(decay, abs=0.002)
+    assert np.median([fit.curve.rate for fit in fits]) == approx(8, rel=0.03)
+    assert np.median([fit.curve.decay for fit in fits]) == approx(decay, abs=0.002)
     assert np.mean([fit.dispersion for fit in fits]) == approx(1, abs=0.06)
     assert sum(bool(fit.notes) for fit in fits) <= 6
 
@@ -59,7 +59,7 @@ def test_the_fit_recovers_a_known_rate(decay):
 )
 def test_a_doubtful_history_gets_its_mean_and_a_flag(sales, rate, flag):
     fit = forecast(np.array(sales, dtype=float), "month")
-    assert (fit.rate, fit.decay) == approx((rate, 0))
+    assert (fit.curve.rate, fit.curve.decay) == approx((rate, 0))
     assert flag in " ".join(fit.notes)
 
 

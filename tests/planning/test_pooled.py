@@ -28,8 +28,10 @@ def planned(sales, **settings):
 
 
 def problem_of(row, **settings):
-    demand = {name: row[name] for name in ("demand", "demand_size", "demand_uncertainty")}
-    return fpopt.Problem(**demand, first_instalment=False, **COSTS | settings)
+    demand = {name: row[name] for name in ("demand", "demand_uncertainty")}
+    return fpopt.Problem(
+        **demand, demand_size=row.size_table, first_instalment=False, **COSTS | settings
+    )
 
 
 @pytest.mark.parametrize(("size", "decay"), [(1, 0), (4, 0), (2, 0.03)])
@@ -38,10 +40,12 @@ def test_the_forecast_finds_the_truth_and_its_own_error(size, decay):
     outlook = pooled_outlook(sales[:, :36], np.full(len(sales), 24.0))
     expected = outlook.rate * np.exp(-outlook.decay[:, None] * (np.arange(24) + 0.5)).sum(axis=1)
     came = sales[:, 36:].sum(axis=1)
-    assert np.median(outlook.size) == approx(size, rel=0.15)
+    mean_size = outlook.chances @ outlook.sizes
+    assert np.median(mean_size) == approx(size, rel=0.15)
     assert np.median(outlook.decay) == approx(decay, abs=0.008)
     assert expected.sum() == approx(came.sum(), rel=0.2 if decay else 0.1)  # Trends are shrunk.
-    variance = expected * (2 * outlook.size - 1) + (expected * outlook.uncertainty) ** 2
+    variance = expected * (outlook.chances @ outlook.sizes**2) / mean_size
+    variance += (expected * outlook.uncertainty) ** 2
     assert np.mean((came - expected) ** 2 / variance) == approx(1, abs=0.35)
 
 
@@ -76,9 +80,10 @@ def test_a_row_is_the_optimum_of_the_problem_that_it_states():
     assert row.order_now == best.policy.order_up_to(0.0) - 1
     assert row.last_time_buy == single.order_up_to(0.0) - 1
     assert row.last_time_buy_cost == approx(fpopt.evaluate(problem, single).cost)
-    rng, size, shape = np.random.default_rng(0), row.demand_size, row.demand_uncertainty**-2
-    came = rng.poisson(rng.gamma(shape, 1 / shape, 10**5) * row.expected_demand / size)
-    demand = came + rng.negative_binomial(np.maximum(came, 1), 1 / size) * (came > 0)
+    rng, shape = np.random.default_rng(0), row.demand_uncertainty**-2
+    sizes, weights = np.array([pair.split(":") for pair in row.size_table.split()], float).T
+    customers = rng.gamma(shape, 1 / shape, (10**5, 1)) * row.expected_demand / row.demand_size
+    demand = rng.poisson(customers * weights / weights.sum()) @ sizes
     assert [row.demand_low, row.demand_high] == approx(np.quantile(demand, [0.05, 0.95]), abs=1)
 
 

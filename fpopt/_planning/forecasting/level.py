@@ -18,7 +18,7 @@ _CHANGES = 0.2 * np.sinh(np.arange(-15, 9) / 3.3)
 _VARIANCES = np.array([0.00005, 0.001, 0.01, 0.05, 0.2, 0.6, 1.8, 6])
 _BLOCKS = 24  # A longer history is judged in this many blocks of periods.
 _FLAT = 0.5  # A smaller change in the log rate is no sign of a life cycle.
-_FEWEST_WITNESSES = 10
+_FEWEST_WITNESSES, _MANY_CUSTOMERS = 10, 20
 _STEADY_SHARE = 0.1  # Whatever its neighbours do, a part may be flat and steady.
 _LEAST_DOUBT = 0.05**2  # No history makes the coming years surer than this.
 
@@ -57,7 +57,8 @@ def level_of(customers: Floats, season: Floats, horizons: Floats) -> Level:
     vague = np.exp(-np.abs(changes) / 1.5) * np.where(changes == 0, 4, 1) / (1 + variances)
     prior = catalogue_prior(likelihood, vague)
     is_steady = (changes == 0) & (variances <= _VARIANCES[1])
-    prior += _STEADY_SHARE * prior.sum(axis=1, keepdims=True) * is_steady / is_steady.sum()
+    steady_weight = _STEADY_SHARE * prior.sum(axis=1) * (1 - unproven(counts))
+    prior += np.outer(steady_weight, is_steady / is_steady.sum())
     chances = posterior(likelihood, prior)
     slope, drift = chances @ changes / periods, chances @ variances / periods
     slope_doubt = chances @ changes**2 / periods**2 - slope**2
@@ -74,6 +75,11 @@ def level_of(customers: Floats, season: Floats, horizons: Floats) -> Level:
     doubts = (rate.doubt, slope_doubt * (span / 2) ** 2, drift * span / 3)
     doubt = np.prod([1 + each for each in doubts], axis=0) * (1 + _LEAST_DOUBT) - 1
     return Level(rate.mean, decay, doubt)
+
+
+def unproven(customers: Floats) -> Floats:
+    """For each part: near 1 if it has had too few customers to speak for itself, else near 0."""
+    return 1 / (1 + (np.nansum(customers, axis=1) / _MANY_CUSTOMERS) ** 2)
 
 
 def _common_slope(counts: Floats, seen: Floats) -> float:
@@ -99,9 +105,9 @@ def _filter(counts: Floats, seen: Floats, changes: Floats, variances: Floats) ->
     came, exposed = (np.add.reduceat(each, edges[:-1], axis=1) for each in (counts, seen))
     middles = (edges[:-1] + edges[1:]) / 2 / periods
     trends = np.exp(np.outer(middles - 1, changes))
-    first_shape, first_rate = _first_belief(came.sum(axis=1), exposed.sum(axis=1))
+    first_shape, first_rate = _first_belief(came, exposed.sum(axis=1))
     mean = first_rate[:, None] * exposed.sum(axis=1, keepdims=True) / (exposed @ trends)
-    shape = np.full(mean.shape, first_shape)
+    shape = np.broadcast_to(first_shape[:, None], mean.shape)
     total, customers, exposure, squares = np.zeros((4, *mean.shape))
     for block, step in enumerate(np.diff(middles, append=1)):
         here = came[:, block, None]
@@ -118,11 +124,11 @@ def _filter(counts: Floats, seen: Floats, changes: Floats, variances: Floats) ->
     return _Filtered(total, customers, exposure, squares)
 
 
-def _first_belief(customers: Floats, exposure: Floats) -> tuple[float, Floats]:
-    """The shape and mean of the catalogue's rates. A far busier part starts nearer its own."""
-    rates = customers / exposure
+def _first_belief(customers: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """The shape and mean of the catalogue's rates. A busy part starts from an open mind."""
+    rates, borrowed = customers.sum(axis=1) / exposure, unproven(customers)
     usual = np.minimum(rates, np.quantile(rates, 0.95))
     mean = usual.mean() + 0.1 / exposure.max() / len(rates)
     variance = usual.var() - mean * np.median(1 / exposure)
     shape = mean**2 / (max(variance, mean**2 / 10) + mean**2 / len(rates))
-    return shape, np.maximum(mean, rates / (1 + 3 / np.sqrt(shape)))
+    return borrowed * shape + 0.05, borrowed * mean + (1 - borrowed) * rates

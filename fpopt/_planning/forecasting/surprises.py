@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fpopt._planning.forecasting.level import Level, level_of
+from fpopt._planning.forecasting.level import Level, level_of, unproven
 from fpopt._support.compiled import Floats
 
 _PULLS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.45, 0.6)
 _SHOCKS = (0.0, 0.03, 0.1, 0.2, 0.4, 0.8)
-_MANY_CUSTOMERS = 20
+_PULL_SO_FAR = 0.35  # The share of the pull that already shows in the coming periods
 _MOST_PULL = 0.8
 _TRIAL_PARTS, _FEWEST_PARTS = 1000, 10
 
@@ -37,16 +37,31 @@ def calibrated_level(customers: Floats, season: Floats, horizons: Floats) -> Lev
     pull, shock = _fitted_surprise(customers, season, trial)
     longer = (1 + min(horizon / trial, 4)) / 2  # Surprises add up, from a start already in doubt.
     surprise = Surprise(min(longer * pull, _MOST_PULL), longer * shock)
-    return _corrected(level_of(customers, season, horizons), customers, surprise)
+    level = level_of(customers, season, horizons)
+    overall = _corrected(level, customers, surprise)
+    # A busy part loses its demand by degrees, so it starts higher than its mean and falls faster.
+    soon = _corrected(level, customers, Surprise(_PULL_SO_FAR * surprise.pull, 0.0))
+    rate = np.maximum(soon.rate, overall.rate)
+    return Level(
+        rate, _decay_to(overall.expected(horizons), rate, level.decay, horizons), overall.doubt
+    )
+
+
+def _decay_to(expected: Floats, rate: Floats, decay: Floats, horizons: Floats) -> Floats:
+    """The decay, from `decay` up, at which this rate gives these customers by the horizon."""
+    for _ in range(30):  # Newton's method, with a slope that is never too flat
+        excess = np.log(rate * horizons * special.exprel(-decay * horizons) / expected)
+        decay = decay + np.maximum(2 / horizons, decay) * excess.clip(min=0)
+    return decay
 
 
 def _corrected(level: Level, customers: Floats, surprise: Surprise) -> Level:
-    unproven = 1 / (1 + (np.nansum(customers, axis=1) / _MANY_CUSTOMERS) ** 2)
-    pull = surprise.pull * unproven
-    own, others = (1 - pull) * level.rate, pull * np.average(level.rate, weights=unproven)
+    reach = unproven(customers)
+    pull = surprise.pull * reach
+    own, others = (1 - pull) * level.rate, pull * np.average(level.rate, weights=reach)
     # The level of an unknown part is as uncertain as it is large.
     doubt = (own**2 * level.doubt + others**2) / (own + others) ** 2
-    return Level(own + others, level.decay, (1 + doubt) * (1 + surprise.shock * unproven) - 1)
+    return Level(own + others, level.decay, (1 + doubt) * (1 + surprise.shock * reach) - 1)
 
 
 def _fitted_surprise(customers: Floats, season: Floats, trial: int) -> Surprise:
