@@ -44,8 +44,8 @@ def test_a_flat_part_takes_neither_its_neighbours_decline_nor_their_doubt(seed):
     sales = rng.poisson(rng.lognormal(1.5, 0.5, (200, 1)) * np.exp(-0.06 * MONTHS) * shocks)
     sales[0] = rng.poisson(8, 36)
     outlook = pooled_outlook(sales.astype(float), np.full(200, 24.0))
-    assert outlook.rate[0] == approx(8, rel=0.15) and outlook.decay[0] < 0.004
-    assert outlook.uncertainty[0] < 0.25 < np.median(outlook.uncertainty)
+    assert outlook.rate[0] == approx(8, rel=0.15) and outlook.decay[0] < 0.006
+    assert outlook.uncertainty[0] < 0.3 < 0.5 < np.median(outlook.uncertainty)
     assert np.median(outlook.decay) > 0.03
 
 

@@ -17,9 +17,8 @@ from fpopt._support.compiled import Floats
 _CHANGES = 0.2 * np.sinh(np.arange(-15, 9) / 3.3)
 _VARIANCES = np.array([0.00005, 0.001, 0.01, 0.05, 0.2, 0.6, 1.8, 6])
 _BLOCKS = 24  # A longer history is judged in this many blocks of periods.
-_FLAT = 0.5  # A smaller change in the log rate is no sign of a life cycle.
 _FEWEST_WITNESSES, _MANY_CUSTOMERS = 10, 20
-_STEADY_SHARE = 0.1  # Whatever its neighbours do, a part may be flat and steady.
+_STEADY_SHARE = 0.3  # Whatever its neighbours do, a part may be flat and steady.
 _LEAST_DOUBT = 0.05**2  # No history makes the coming years surer than this.
 
 
@@ -68,9 +67,8 @@ def level_of(customers: Floats, season: Floats, horizons: Floats) -> Level:
     )
     rate = customer_rates(recent, exposure, np.clip(exposure / squares, 1, 2))
 
-    # Growth is never carried forward, and a part that is not flat fades at least as its catalogue.
-    is_moving = chances @ (np.abs(changes) > _FLAT)
-    decay = np.maximum(np.maximum(-slope, 0), -_common_slope(counts, seen) * is_moving)
+    # Growth is never carried forward, and a slow part fades at least as its catalogue does.
+    decay = np.maximum(np.maximum(-slope, 0), -_common_slope(counts, seen) * unproven(counts))
     span = horizons * special.exprel(-decay * horizons)  # In periods at today's rate
     doubts = (rate.doubt, slope_doubt * (span / 2) ** 2, drift * span / 3)
     doubt = np.prod([1 + each for each in doubts], axis=0) * (1 + _LEAST_DOUBT) - 1

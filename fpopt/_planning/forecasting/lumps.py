@@ -51,6 +51,8 @@ def lumps_of(sales: Floats, season: Floats) -> Lumps:
         chances[is_slow] = _fitted_sizes(sales[is_slow], -np.log1p(-busy[is_slow]), ladder)
     # Where customers are only sales over a mean size, the sizes' own scatter stays in them.
     dispersion = 1 + (1 - _trust(busy)) * (1 - 1 / means)
+    if expected := np.nansum(customers[is_slow]):  # Customers times sizes must give the units sold.
+        customers[is_slow] *= np.nansum(sales[is_slow].T / (chances[is_slow] @ ladder)) / expected
     return Lumps(customers, dispersion, ladder, chances)
 
 
