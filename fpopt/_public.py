@@ -12,7 +12,6 @@ from fpopt._model.decisions import LevelTable, Policy
 from fpopt._model.demand import Constant, Exponential, Linear, Steps
 from fpopt._model.problem import Problem
 from fpopt._planning.backtest import backtest
-from fpopt._planning.history.read import History, read_history
 from fpopt._planning.plan import plan
 from fpopt._policies.last_time_buy import LastTimeBuy
 from fpopt._policies.levels import Levels
@@ -25,6 +24,7 @@ from fpopt._policies.rule import Rule
 from fpopt._policies.rule_of_thumb import RuleOfThumb
 from fpopt._policies.stationary import Stationary
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
+from fpopt._reading.read import History, read_history
 from fpopt._research.advice import Advice, advise
 from fpopt._research.benchmark import benchmark, testbed
 from fpopt._research.by_name import evaluate, replay, simulate

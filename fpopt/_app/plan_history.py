@@ -11,8 +11,8 @@ import streamlit as st
 import fpopt
 from fpopt._app import display, plan_form, plan_reading
 from fpopt._app.plan_reading import Keywords, in_page_words
-from fpopt._planning.history.cells import MAX_MEGABYTES
-from fpopt._planning.history.choices import Question
+from fpopt._reading.cells.sheets import MAX_MEGABYTES
+from fpopt._reading.choices import Question
 
 _EXAMPLE = Path(fpopt.__file__).parent / "synthetic_history.csv"
 

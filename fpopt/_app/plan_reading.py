@@ -8,9 +8,9 @@ import streamlit as st
 
 from fpopt._app import display, plan_form
 from fpopt._app.plan_memory import kept
-from fpopt._planning.history.choices import DAYS, Question
-from fpopt._planning.history.values import TIMED
-from fpopt._planning.history.vocabulary import FIELDS
+from fpopt._reading.choices import DAYS, Question
+from fpopt._reading.values.numbers import TIMED
+from fpopt._reading.words.vocabulary import FIELDS
 
 Keywords = dict[str, Any]
 

@@ -33,7 +33,7 @@ def app(
         raise fpopt.InputError(
             "app needs the extra fpopt[app]; in fpopt's checkout, run pip install '.[app]'"
         ) from None
-    from fpopt._planning.history.cells import MAX_MEGABYTES
+    from fpopt._reading.cells.sheets import MAX_MEGABYTES
 
     settings = _SETTINGS | {"server.headless": str(not browser).lower()}
     settings["server.maxUploadSize"] = str(MAX_MEGABYTES)

@@ -20,7 +20,7 @@ from fpopt._cli.output import decimals_for, fixed, print_display, print_json
 from fpopt._cli.policies import PolicyNames, policy_flags
 from fpopt._engines.breakdown import COLUMNS, MEASURES, OPTIONAL_PARTS
 from fpopt._model.problem import check_names
-from fpopt._research.cases import read_cases, read_choices
+from fpopt._research.cases import read_choices
 from fpopt._research.catalogue import Catalogue
 from fpopt._research.sweep import LABELS, grid, settings_among, sweep_cases
 from fpopt._support.display import Display
@@ -66,6 +66,7 @@ def sweep(
     fpopt sweep problem.toml --vary setup_cost=0,5,10 --vary lead_time=0.25,0.5 --out gaps.tex
     """
     from fpopt._reports import tables
+    from fpopt._research.case_files import read_cases
 
     if not (vary or cases):
         raise fpopt.InputError("nothing is varied; give --vary setup_cost=0,5,10 or --cases FILE")

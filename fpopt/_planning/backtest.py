@@ -11,15 +11,15 @@ from fpopt._planning.budget import keep_to_budget
 from fpopt._planning.case import Case
 from fpopt._planning.cases import Model, catalogue_of
 from fpopt._planning.forecasting.forecast import Past
-from fpopt._planning.history.lives import zeros_before_launch
-from fpopt._planning.history.part import Part
-from fpopt._planning.history.read import History, read_history
 from fpopt._planning.orders import decide, single_buys
 from fpopt._planning.scores import by_kind, calibration, kind_of, scores, verdict
 from fpopt._planning.settings import check_complete, checked_settings, part_fields
 from fpopt._planning.target import checked_target, meet_target
 from fpopt._planning.trial import Round, Trial, after_round, outcomes
 from fpopt._planning.workers import for_each_part
+from fpopt._reading.part import Part
+from fpopt._reading.read import History, read_history
+from fpopt._reading.sales.lives import zeros_before_launch
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, counted, number, whole
 from fpopt._support.parallel import check_jobs
@@ -27,9 +27,10 @@ from fpopt._support.parallel import check_jobs
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fpopt._planning.history.read import Source
+    from fpopt._reading.read import Source
 
-_OF_TODAY = ("horizon", "initial_stock", "on_order")  # They say nothing of the holdout's start.
+# They say nothing of the holdout's start.
+_OF_TODAY = ("horizon", "initial_stock", "on_order", "backlog", "reserved")
 _MAX_UNITS = 10**7
 
 

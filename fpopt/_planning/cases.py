@@ -9,9 +9,9 @@ from fpopt._planning.case import Case
 from fpopt._planning.forecasting.curve import Fading
 from fpopt._planning.forecasting.forecast import Forecast, Past, pooled_forecasts
 from fpopt._planning.forecasting.regression import poisson_forecast
-from fpopt._planning.history.part import Part
 from fpopt._planning.settings import checked_horizon, part_fields, part_lots
 from fpopt._planning.workers import attempt, for_each_part
+from fpopt._reading.part import Part
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, counted
 from fpopt._support.notices import collected

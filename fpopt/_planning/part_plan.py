@@ -12,9 +12,9 @@ from fpopt._model.sizes import SizeTable
 from fpopt._planning.case import Case
 from fpopt._planning.forecasting.curve import Fading, by_period, parse_curve
 from fpopt._planning.forecasting.forecast import Forecast
-from fpopt._planning.history.read import History
 from fpopt._planning.orders import decide, demand_range
 from fpopt._planning.settings import SETTINGS, part_fields, part_lots
+from fpopt._reading.read import History
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown
 from fpopt._support.notices import collected

@@ -7,13 +7,13 @@ from fpopt._planning.budget import keep_to_budget
 from fpopt._planning.case import Case
 from fpopt._planning.cases import MODELS, Model, catalogue_of
 from fpopt._planning.forecasting.forecast import Past
-from fpopt._planning.history.part import Part
-from fpopt._planning.history.read import History, read_history
 from fpopt._planning.notes import NOT_PLANNED, TOO_LARGE, split_common
 from fpopt._planning.orders import decide, demand_range, single_buys
 from fpopt._planning.settings import check_complete, checked_settings, supply_notes
 from fpopt._planning.target import checked_target, meet_target
 from fpopt._planning.workers import for_each_part
+from fpopt._reading.part import Part
+from fpopt._reading.read import History, read_history
 from fpopt._support.errors import InputError, number, one_of
 from fpopt._support.notices import collected
 from fpopt._support.parallel import check_jobs
@@ -21,7 +21,7 @@ from fpopt._support.parallel import check_jobs
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fpopt._planning.history.read import Source
+    from fpopt._reading.read import Source
 
 _COLUMNS = {
     "part": None,

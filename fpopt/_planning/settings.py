@@ -6,8 +6,8 @@ from collections.abc import Collection
 from typing import Any
 
 from fpopt._model.problem import FIELDS, OPTIONS, REQUIRED, as_flags, checked_field
-from fpopt._planning.history.part import Part
-from fpopt._planning.history.read import read_history
+from fpopt._reading.part import Part
+from fpopt._reading.read import read_history
 from fpopt._support.errors import InputError, number, positive, shown, suggestion, whole
 
 _FORECAST = ("demand", "demand_size", "demand_uncertainty", "first_instalment")
@@ -51,8 +51,11 @@ def part_fields(part: Part, common: dict[str, Any]) -> dict[str, Any]:
     on_order -= sum(units for _, units in _late_orders(part, fields.get("lead_time", 0)))
     if share is not None and "unit_cost" in fields:
         fields.setdefault("holding_cost", _share(share) * fields["unit_cost"])
-    if on_order:
-        fields["initial_stock"] = fields.get("initial_stock", 0) + whole("on_order", on_order)
+    owed = fields.pop("backlog", 0) + fields.pop("reserved", 0)
+    if on_order or owed or "initial_stock" in fields:
+        fields["initial_stock"] = math.floor(
+            fields.get("initial_stock", 0) + on_order - owed + 1e-9
+        )
     if missing := [name for name in reversed(REQUIRED) if name not in (*fields, "demand")]:
         named = "price (unit_cost)" if missing[0] == "unit_cost" else missing[0]
         raise InputError(f"no {named}; fill it in, or set {as_flags(missing[:1])}")
@@ -71,6 +74,8 @@ def supply_notes(part: Part, fields: dict[str, Any], period: str) -> list[str]:
     notes, late = [], _late_orders(part, fields["lead_time"])
     if fields["lead_time"] > fields["horizon"]:
         notes.append(f"no order can arrive before the horizon; is the lead time in {period}s?")
+    if any(part.values.get(name, 0) % 1 for name in ("initial_stock", "on_order", "backlog")):
+        notes.append(f"the net stock is rounded down to {fields['initial_stock']:,}")
     for wait, units in late:
         notes.append(f"{units:g} on order are not counted: they are due in {wait:.3g} {period}s")
     if part.values.get("on_order", 0) > sum(units for _, units in late):

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fpopt._planning.case import Case
-from fpopt._planning.history.part import Part
 from fpopt._planning.workers import for_each_part
+from fpopt._reading.part import Part
 from fpopt._support.compiled import Floats, Ints
 from fpopt._support.errors import InputError, counted, number, shown
 

@@ -5,7 +5,7 @@ from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 from fpopt._policies.names import Policies, labelled
-from fpopt._research.sweep import sweep_cases, table_rows
+from fpopt._research.sweep import settings_among, sweep_cases, table_rows
 from fpopt._support.errors import InputError, counted, shown, suggestion
 from fpopt._support.notices import warn
 
@@ -80,7 +80,8 @@ def benchmark(
     """
     import pandas as pd
 
-    named, sets = dict(labelled(policies)), _named_sets(testbeds)
+    named = dict(labelled(policies))
+    sets = _named_sets(testbeds, settings_among(named.values()))
     if not named:
         raise InputError("there are no policies; give one or more")
     results = []
@@ -95,7 +96,7 @@ def benchmark(
     return gaps.agg(**_SUMMARY).reset_index()
 
 
-def _named_sets(testbeds: Any) -> dict[str, list[dict[str, Any]]]:
+def _named_sets(testbeds: Any, settings: Iterable[str]) -> dict[str, list[dict[str, Any]]]:
     import pandas as pd
 
     if isinstance(testbeds, pd.DataFrame):
@@ -106,7 +107,7 @@ def _named_sets(testbeds: Any) -> dict[str, list[dict[str, Any]]]:
     if not testbeds:
         raise InputError(f"there are no test beds; use one of {', '.join(TESTBEDS)}")
     return {
-        name: table_rows(testbed(table) if isinstance(table, str) else table)
+        name: table_rows(testbed(table) if isinstance(table, str) else table, settings)
         for name, table in testbeds.items()
     }
 

@@ -1,39 +1,19 @@
-"""The cases of a sweep as users type them: in a file, or as field=value,value."""
+"""The cases of a sweep as users type them: field=value,value."""
 
-import io
 import itertools
 import re
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 from fpopt._model.problem import FIELDS
-from fpopt._research.sweep import LABELS, Case, check_varied
+from fpopt._research.sweep import LABELS, check_varied
 from fpopt._support.errors import InputError, shown
-from fpopt._support.files import FilePath, read_bytes, settings_text
-from fpopt._support.records import column_name, read_records
+from fpopt._support.records import column_name
 
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
 _TRUTHS = ("first_instalment", "early_disposal")
 # A spreadsheet may show these in percent.
 _SHARES = ("demand_uncertainty", "discount_rate", "repair_share")
-
-
-def read_cases(path: FilePath, settings: Collection[str] = ()) -> list[Case]:
-    """A CSV file or a workbook with a field a column. A blank cell is left out."""
-    data = read_bytes(path, megabytes=50)
-    try:
-        text = _first_sheet(data) if Path(path).suffix.lower() == ".xlsx" else settings_text(data)
-        records = read_records(text, (*FIELDS, *settings, *LABELS))
-        if not records:
-            raise InputError("it needs a header of fields, such as setup_cost, and a row a case")
-        check_varied({name for _, cells in records for name in cells} - {""}, settings)
-    except InputError as error:
-        raise InputError(f"{path} is not a table of cases: {error}") from None
-    return [
-        {name: _value(name, cell) for name, cell in cells.items() if name and cell}
-        for _, cells in records
-    ]
 
 
 def read_choices(
@@ -53,7 +33,7 @@ def read_choices(
             )
         if name in choices:
             raise InputError(f"{name} is varied twice; list all its values in one --vary")
-        choices[name] = [_value(name, value) for value in values]
+        choices[name] = [typed_value(name, value) for value in values]
     return choices
 
 
@@ -77,7 +57,7 @@ def _cuts_a_table(values: list[str]) -> bool:
     )
 
 
-def _value(name: str, text: str) -> Any:
+def typed_value(name: str, text: str) -> Any:
     """Text that is not a number stays text: a formula, or a fault for its case's note."""
     if name in LABELS:
         return text
@@ -98,14 +78,3 @@ def _value(name: str, text: str) -> Any:
     if name == "demand_size":  # Weights with a decimal comma
         return re.sub(r"(:\s*\d+),(\d+)(?!\d|\s*:)", r"\1.\2", text)
     return text
-
-
-def _first_sheet(data: bytes) -> str:
-    import pandas as pd
-
-    try:
-        return pd.read_excel(io.BytesIO(data), header=None, dtype=str).to_csv(
-            index=False, header=False
-        )
-    except Exception as error:  # The libraries raise all kinds on a damaged file.
-        raise InputError(f"it is damaged or not a workbook ({error})") from None

@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 from fpopt._engines.breakdown import extra_columns
@@ -16,6 +17,7 @@ from fpopt._policies.names import OPTIMAL, Policies
 from fpopt._policies.settings import settings_of, with_settings
 from fpopt._research.compare import blank_row, compared, rivals, with_extras
 from fpopt._support.errors import InputError, shown, suggestion
+from fpopt._support.notices import warn
 from fpopt._support.parallel import in_parallel
 
 if TYPE_CHECKING:
@@ -54,9 +56,10 @@ def sweep(
     """
     check_problem(problem)
     fields = {name: getattr(problem, name) for name in FIELDS}
-    if hasattr(cases, "columns"):  # A wholly blank column would otherwise go unchecked.
-        check_varied(cases.columns, settings_among(policy for _, policy in rivals(policies)))
-    listed = grid(cases) if isinstance(cases, Mapping) else table_rows(cases)
+    settings = settings_among(policy for _, policy in rivals(policies))
+    if isinstance(cases, Mapping):
+        check_varied(cases, settings)
+    listed = grid(cases) if isinstance(cases, Mapping) else table_rows(cases, settings)
     return sweep_cases(fields, listed, policies, n_jobs, tolerance)
 
 
@@ -76,7 +79,6 @@ def sweep_cases(
         raise InputError('there are no cases; give some, such as {"setup_cost": [0, 5, 10]}')
     named = rivals(policies)
     settings = settings_among(policy for _, policy in named)
-    check_varied(varied, settings)
     work = functools.partial(_case_rows, fields, named, check_tolerance(tolerance))
     in_processes = len(cases) >= _WORTH_PROCESSES
     results = in_parallel(work, cases, n_jobs, label, "processes" if in_processes else "threads")
@@ -108,6 +110,21 @@ def check_varied(names: Iterable[str], settings: Iterable[str]) -> None:
             )
 
 
+def carried_columns(names: Iterable[Any], settings: Iterable[str]) -> dict[str, str]:
+    """The columns of a table that are only carried along, each with its name in the results.
+
+    One that is much like a field's name is more likely a slip, and is refused.
+    """
+    known = [*FIELDS, *settings]
+    others = [str(name) for name in names if name not in (*known, *LABELS)]
+    check_varied(
+        [name for name in others if get_close_matches(name.lower(), known, 1, 0.7)], settings
+    )
+    if others:
+        warn(f"carried along, as no field has such a name: {', '.join(map(shown, others))}")
+    return {name: f"case {name}" if name in blank_row("", "") else name for name in others}
+
+
 def grid(choices: Mapping[str, Any], cases: list[Case] | None = None) -> list[Case]:
     """Every combination of the values, for each of the cases. The last field changes fastest."""
     columns = {name: _values(name, values) for name, values in choices.items()}
@@ -128,7 +145,7 @@ def _values(name: str, values: Any) -> list[Any]:
     return listed
 
 
-def table_rows(table: Any) -> list[Case]:
+def table_rows(table: Any, settings: Iterable[str]) -> list[Case]:
     import pandas as pd
 
     if isinstance(table, pd.DataFrame):
@@ -142,7 +159,11 @@ def table_rows(table: Any) -> list[Case]:
         raise InputError(
             f"cases is {shown(table)}; it must be a DataFrame, or a dict of fields and their values"
         )
-    return [{name: v for name, v in row.items() if pd.isna(v) is not True} for row in rows]
+    carried = carried_columns(dict.fromkeys(name for row in rows for name in row), settings)
+    return [
+        {carried.get(name, name): v for name, v in row.items() if pd.isna(v) is not True}
+        for row in rows
+    ]
 
 
 def _case_rows(

@@ -11,9 +11,9 @@ import pytest
 import xlwt
 
 from fpopt import InputError
-from fpopt._planning.history import grid, workbooks
-from fpopt._planning.history.cells import read_sheets
-from fpopt._planning.history.grid import UNSAVED, fault_of
+from fpopt._reading.cells import grid, workbooks
+from fpopt._reading.cells.grid import UNSAVED, fault_of
+from fpopt._reading.cells.sheets import read_sheets
 
 
 @pytest.fixture

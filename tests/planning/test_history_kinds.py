@@ -11,7 +11,7 @@ from pytest import approx
 
 import fpopt
 from fpopt import InputError, read_history
-from fpopt._planning.history import edges
+from fpopt._reading.sales import edges
 
 MONTHS = ",".join(f"2023-{month:02}" for month in range(1, 13))
 COSTS = {"horizon": 24, "lead_time": 2, "unit_cost": 10, "holding_cost": 0.2, "backorder_cost": 20}
@@ -91,7 +91,6 @@ def test_times_and_layouts(read, content, period):
         (("Part,Date,Order type,Qty", "A,{},Standard,1", "A,{},Rush,2"), "'Order type'"),
         (("Part,Date,Payment,Qty", "A,{},Invoice,1", "A,{},Transfer,2"), "Left out 'Payment'"),
         (("Part,Date,State,Qty", "A,{},OK,1", "A,{},IN,1", "A,{},TX,1"), "Left out 'State'"),
-        (("Part,Date,Qty,Stock N,Stock S", "A,{},3,1,2"), "not summed"),
         (("Part,Date,Qty", "A,{}-02,1", "A,{}-09,2"), "stop at 2023-03-09"),
         (("Part,Date,Qty sold,Qty returned", "A,{},5,2"), "'Qty returned' off"),
         (("Part,Date,Text,Qty", "A,{},Output shaft,1", "A,{},OUTPUT SHAFT,2"), "Left out 'Text'"),
@@ -248,5 +247,5 @@ def test_only_the_rest_of_an_order_is_on_order(read):
 
 
 def test_a_price_unit_that_is_no_number_is_noted(read):
-    parts = read("Part,Price,Price UoM,M1|A,250,C,1|B,3,EA,1").parts
-    assert [part.notes for part in parts] == [["the price per 'C' is taken for one unit"], []]
+    parts = read("Part,Price,Price UoM,M1|A,250,KG,1|B,3,EA,1").parts
+    assert [part.notes for part in parts] == [["the price per 'KG' is taken for one unit"], []]

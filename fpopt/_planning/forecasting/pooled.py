@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpopt._planning.forecasting.surprises import calibrated_level
 from fpopt._planning.forecasting.lumps import lumps_of
 from fpopt._planning.forecasting.one_offs import NONE, one_offs
 from fpopt._planning.forecasting.seasons import seasonal_indices
+from fpopt._planning.forecasting.surprises import calibrated_level
 from fpopt._support.compiled import Floats, Ints
 
 

@@ -1,1 +1,0 @@
-"""Reading a sales history as people save it."""

@@ -1,0 +1,1 @@
+"""Stage 1: any file or DataFrame as cells of text."""

@@ -1,0 +1,1 @@
+"""Stage 4: which rows are demand, and their quantities."""

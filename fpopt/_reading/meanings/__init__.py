@@ -1,0 +1,1 @@
+"""Stage 3: which column holds what, checked against the data."""

@@ -1,0 +1,1 @@
+"""Stage 2: a header, and the rows under it."""

@@ -1,0 +1,1 @@
+"""Stage 6: the prices, times and stock of each part."""
