@@ -70,6 +70,7 @@ __all__ = [
     "read_history",
     "replay",
     "reproduce",
+    "save_report",
     "simulate",
     "solve",
     "sweep",

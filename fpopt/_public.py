@@ -25,6 +25,7 @@ from fpopt._policies.rule_of_thumb import RuleOfThumb
 from fpopt._policies.stationary import Stationary
 from fpopt._policies.teunter_haneveld import TeunterHaneveld
 from fpopt._reading.read import History, read_history
+from fpopt._reports.save_report import save_report
 from fpopt._research.advice import Advice, advise
 from fpopt._research.benchmark import benchmark, testbed
 from fpopt._research.by_name import evaluate, replay, simulate

@@ -39,6 +39,7 @@ SAMPLES = {
     "carparts": Sample("carparts.csv"),
     "raf": Sample("raf.csv"),
     "carparts-short": Sample("carparts.csv", known=15),
+    "synthetic-mixed-lumps": Sample("synthetic-mixed-lumps.csv"),
     "manufacturing": Sample("manufacturing.csv", holdout=52, every=13, month=52 / 12),
 }
 

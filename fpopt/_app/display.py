@@ -77,7 +77,9 @@ def long_table(rows: pd.DataFrame, name: str, shown: Mapping[str, str]) -> None:
         for heading in view.select_dtypes(float)
         if heading != "Value"
     }
-    st.dataframe(view, hide_index=True, column_config=columns, placeholder="–")
+    st.dataframe(
+        spreadsheet.without_formulas(view), hide_index=True, column_config=columns, placeholder="–"
+    )
     if len(rows) > len(view):
         st.caption(f"The first {len(view):,} of {len(rows):,} rows. The file has them all.")
     download(f"Download {name}.csv", lambda: spreadsheet.csv_text(rows), f"{name}.csv")

@@ -1,8 +1,7 @@
 """The problem and the policies' settings. Fields are text, so that a slip is kept as typed."""
 
-import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -12,6 +11,7 @@ from fpopt._research.catalogue import Catalogue, catalogue
 from fpopt.plotting import _figures as figures
 
 PLAN, STUDY = "Plan a catalogue", "Study one problem"
+BUY = "Make a last-time buy"
 _MAIN = ("horizon", "lead_time", "holding_cost", "backorder_cost", "setup_cost", "unit_cost")
 _GENERAL = ("demand_size", "demand_uncertainty", "discount_rate")
 _SUPPLY = ("initial_stock", "last_order_time", "late_unit_cost", "disposal_cost")
@@ -27,22 +27,31 @@ class Setting:
     catalogue: Catalogue
 
 
+class Lots(NamedTuple):
+    """A plan's part as a problem that counts `unit` pieces as one. order: the plan's, in pieces."""
+
+    problem: fpopt.Problem
+    unit: int
+    order: int
+
+    @property
+    def caveat(self) -> str:
+        return (
+            f"This part is planned in units of {self.unit:,} pieces: as a problem, its demand, "
+            "stock, orders and costs a unit are all in those units."
+        )
+
+
 def _presets() -> dict[str, dict]:
     """The 48 cases of the thesis's Table 4-1."""
     cases = {}
-    for horizon, lead, b, setup in itertools.product((10, 20), (0.25, 0.5), (20, 5), (10, 0)):
-        rates = {
-            "Linear": f"{8 / horizon}*({horizon}-t)",
-            "Constant": "4",
-            "Quadratic": f"6-6*t^2/{horizon**2}",
-        }
-        for shape, rate in rates.items():
-            values = (rate, horizon, lead, 0.2, b, setup, 1)
-            name = f"{shape}, H={horizon}, L={lead}, b={b}, K={setup}"
-            cases[name] = dict(zip(_TYPED, values, strict=False))
+    for label, row in fpopt.testbed("thesis-cases").to_dict("index").items():
+        values = (row[name] for name in ("horizon", "lead_time", "backorder_cost", "setup_cost"))
+        cases["{}, H={}, L={}, b={}, K={}".format(str(label).split("-")[0].title(), *values)] = row
     return cases
 
 
+_FIRST = "Linear, H=10, L=0.25, b=20, K=10"
 _PRESETS = _presets()
 
 
@@ -50,7 +59,7 @@ def draw() -> Setting | None:
     """None while anything in the form is wrong."""
     state = st.session_state
     if "demand" not in state:
-        _fill(fpopt.Problem(**next(iter(_PRESETS.values()))))
+        _fill(fpopt.Problem(**_PRESETS[_FIRST]))
     if state.pop("form_was_hidden", False):
         _restate()
     about = "Fills the form with one of the 48 cases of its Table 4-1."
@@ -104,10 +113,10 @@ def keep() -> None:
     st.session_state.form_was_hidden = True
 
 
-def open_problem(problem: fpopt.Problem) -> None:
+def open_problem(problem: fpopt.Problem, lots: Lots) -> None:
     """Put a problem in the form and show its views. Call it from a widget's callback."""
     _fill(problem)
-    st.session_state.update(task=STUDY, view="Compare")
+    st.session_state.update(task=STUDY, view="Compare", lots=lots if lots.unit > 1 else None)
 
 
 def _restate() -> None:
@@ -152,6 +161,7 @@ def _typed_problem() -> fpopt.Problem:
 
 
 def _fill(problem: fpopt.Problem) -> None:
+    st.session_state.lots = None
     for name in _TYPED:
         value = getattr(problem, name)
         text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

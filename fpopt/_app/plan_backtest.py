@@ -62,6 +62,7 @@ def _scores(table: pd.DataFrame) -> None:
         }
     )
     st.table(rows, hide_index=True)
+    st.text(table.attrs["verdict"])
     display.download("Download backtest.csv", spreadsheet.csv_text(table), "backtest.csv")
     with st.container(width=640):
         display.figure(figures.drawn(fpopt.plotting.calibration, table), "calibration")

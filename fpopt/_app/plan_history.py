@@ -4,7 +4,7 @@ import copy
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -64,6 +64,20 @@ def draw() -> fpopt.History | None:
     with st.container():
         plan_reading.corrections(keywords)
     return outcome if isinstance(outcome, fpopt.History) else None
+
+
+def installed_base() -> dict[str, Any]:
+    """The keyword of `fpopt.plan`, if a file is given."""
+    meaning = "The columns date, units and optionally part, for the past and the future."
+    _uploader("fleet", "Installed base (optional)", meaning)
+    file = st.session_state["plan.files"].get("fleet")
+    if file is None:
+        return {}
+    # The plan reads it later, in a thread, so the folder must last as long as the session.
+    if st.session_state.get("plan.fleet", (None,))[0] != file:
+        folder = tempfile.TemporaryDirectory()
+        st.session_state["plan.fleet"] = file, _written(file, Path(folder.name, "fleet")), folder
+    return {"installed_base": st.session_state["plan.fleet"][1]}
 
 
 def _uploader(role: str, label: str, meaning: str) -> None:

@@ -11,7 +11,9 @@ def keep() -> None:
     """Call at the start of every run, whichever view it shows."""
     state = st.session_state
     typed = {key: state[key] for key in state if str(key).startswith(_PREFIX)}
-    state["plan.typed"] = state.get("plan.typed", {}) | typed
+    if "plan.typed" not in state:  # A reload starts a new session, but keeps the address.
+        state["plan.typed"] = {_PREFIX + name: text for name, text in st.query_params.items()}
+    state["plan.typed"] |= typed
     state["plan.on_page"], state["plan.drawn"] = state.get("plan.drawn", set()), set()
 
 
@@ -22,6 +24,14 @@ def kept(name: str) -> str:
     if key in state["plan.typed"] and key not in state["plan.on_page"]:
         state[key] = state["plan.typed"][key]
     return key
+
+
+def keep_in_address(fields: dict[str, str]) -> None:
+    for name, text in fields.items():
+        if not text:
+            st.query_params.pop(name, None)
+        elif st.query_params.get(name) != text:
+            st.query_params[name] = text
 
 
 def recall(name: str) -> Any:

@@ -9,10 +9,9 @@ import fpopt
 from fpopt._app import display, form
 from fpopt._app.plan_memory import kept, put, recall
 from fpopt._app.plan_reading import in_page_words
-from fpopt._planning.case import Case
-from fpopt._planning.part_plan import part_plan
+from fpopt._planning.part_plan import part_case, part_plan
+from fpopt._reports import finance, last_time_buy, spreadsheet
 from fpopt._reports import plan as report
-from fpopt._reports import spreadsheet
 from fpopt._support.errors import counted, shown
 from fpopt.plotting import _figures as figures
 
@@ -28,6 +27,14 @@ _COLUMNS = {
     "fill_rate": _number("Fill rate", help="The share served from stock at once", format="%.1f%%"),
     "last_time_buy": _number("Single buy", help="Units, if no order could follow", format="%,d"),
 }
+_OF_A_BUY = {name: _COLUMNS[name] for name in ("part", "order_now", "order_value")} | {
+    "final_order": _number("Last order", help="Units to expect on its date", format="%,.0f"),
+    "expected_demand": _COLUMNS["expected_demand"],
+    "run_out_chance": _number("Run-out chance", help="After the last delivery", format="percent"),
+    "run_out_date": st.column_config.TextColumn("By", help="When that chance reaches 10%"),
+    "expected_leftover": _number("Leftover", help="Units expected", format="%,.0f"),
+    "leftover_value": _number("Its value", help="At today's price", format="%,.0f"),
+}
 _WITH_NOTES = {name: _COLUMNS[name] for name in ("part", "order_now")} | {"notes": "Notes"}
 _ALL, _TO_ORDER, _NOTED, _UNPLANNED = "All parts", "To order", "With notes", "Not planned"
 
@@ -35,6 +42,8 @@ _ALL, _TO_ORDER, _NOTED, _UNPLANNED = "All parts", "To order", "With notes", "No
 def draw(history: fpopt.History, table: pd.DataFrame) -> None:
     _totals(table)
     with st.container(horizontal=True):
+        if last_time_buy.is_last_time_buy(table):
+            display.download("Download report.html", lambda: finance.report(table), "report.html")
         display.download("Download plan.xlsx", lambda: report.workbook(table), "plan.xlsx")
         display.download("CSV", lambda: spreadsheet.csv_text(table), "plan.csv")
     names = _distinct_names(history, table)
@@ -60,11 +69,10 @@ def _totals(table: pd.DataFrame) -> None:
             f"{len(failed):,} of {counted(len(table), 'part')} could not be planned; show "
             f"“{_UNPLANNED}” for the reasons. {display.literal(in_page_words(first))}"
         )
-    st.subheader(
-        f"Order {counted(total.units, 'unit')} of {counted(total.parts_to_order, 'part')} today, "
-        f"for {total.value:,.2f}",
-        anchor=False,
-    )
+    st.subheader(report.headline(table), anchor=False)
+    if last_time_buy.is_last_time_buy(table):
+        st.text("\n".join(last_time_buy.findings(table)))
+        return
     fill = f" Expected fill rate {total.fill_rate:.1%}." if total.demand else ""
     st.text(
         f"Expected cost {total.cost:,.2f}, against {total.last_time_buy_cost:,.2f} with single "
@@ -89,7 +97,8 @@ def _orders(table: pd.DataFrame, names: pd.Series) -> None:
     }
     kind = right.selectbox("Show", kinds, key=kept("show"))
     matches = (table.part + "\n" + table.notes).str.contains(text, case=False, regex=False)
-    columns: dict[str, Any] = _WITH_NOTES if kind in (_NOTED, _UNPLANNED) else _COLUMNS
+    usual = _OF_A_BUY if last_time_buy.is_last_time_buy(table) else _COLUMNS
+    columns: dict[str, Any] = _WITH_NOTES if kind in (_NOTED, _UNPLANNED) else usual
     rows = report.largest_first(table[matches & kinds[kind]])
     rows = rows.assign(fill_rate=100 * rows.fill_rate, notes=rows.notes.map(in_page_words))
     key = f"plan.orders.{id(table)}.{kind}.{text}"  # A tick belongs to one list of rows.
@@ -100,7 +109,7 @@ def _orders(table: pd.DataFrame, names: pd.Series) -> None:
 
     st.caption(f"{len(rows):,} of {counted(len(table), 'part')}, the largest orders first")
     st.dataframe(
-        rows[list(columns)],
+        spreadsheet.without_formulas(rows[list(columns)]),  # Its toolbar offers a CSV file.
         hide_index=True,
         column_config=columns,
         key=key,
@@ -112,13 +121,18 @@ def _orders(table: pd.DataFrame, names: pd.Series) -> None:
 
 def _part(history: fpopt.History, table: pd.DataFrame, index: int) -> None:
     row = table.iloc[index]
-    if pd.isna(row.expected_cost):
-        st.text(in_page_words(f"This part is {row.notes}"))
+    if pd.isna(row.size_table):
+        st.text(
+            in_page_words(f"This part is {row.notes}" if pd.isna(row.expected_cost) else row.notes)
+        )
         return
     of_table, of_index, case, drawing = st.session_state.get("plan.part", (None,) * 4)
     if of_table is not table or of_index != index:
-        part = part_plan(history, table, index)
-        case, drawing = part.case, figures.part_plan(part)
+        case = part_case(history, table, index)
+        if last_time_buy.is_last_time_buy(table):
+            drawing = figures.last_time_buy(table.iloc[[index]])
+        else:
+            drawing = figures.part_plan(part_plan(history, table, index))
         st.session_state["plan.part"] = table, index, case, drawing
     st.text(
         f"{row.part}: order {row.order_now:,} now. Demand to the horizon is "
@@ -127,22 +141,7 @@ def _part(history: fpopt.History, table: pd.DataFrame, index: int) -> None:
         f"{row.last_time_buy:,}." + (f"\nNotes: {in_page_words(row.notes)}" if row.notes else "")
     )
     display.figure(drawing, "part")
-    caveats = _caveats(case)
-    st.button("Open as a problem", on_click=_open, args=(case.problem, caveats))
-    st.caption(caveats)
-
-
-def _caveats(case: Case) -> str:
-    """How the part's problem differs from the part."""
-    if case.unit == 1:
-        return ""
-    return (
-        f"This part is planned in units of {case.unit:,} pieces: as a problem, its demand, "
-        "stock, orders and costs a unit are all in those units."
-    )
-
-
-def _open(problem: fpopt.Problem, caveats: str) -> None:
-    form.open_problem(problem)
-    if caveats:
-        st.toast(caveats, duration="infinite")
+    lots = form.Lots(case.problem, case.unit, int(row.order_now))
+    st.button("Open as a problem", on_click=form.open_problem, args=(case.problem, lots))
+    if case.unit > 1:
+        st.caption(lots.caveat)

@@ -44,6 +44,7 @@ _CONTROLS = {
 }
 _SUBJECTS = {"columns": FIELDS, "units": TIMED}
 _LABELS = {name: control.label for name, control in _CONTROLS.items()}
+_LABELS |= {"keep_one_offs": "Keep one-offs"}
 _LABELS |= {"column": _LABELS["columns"], "unit": _LABELS["units"]}
 _LABELS |= {name: label for name, (label, _) in plan_form.FIELDS.items()}
 # Quoted text is the user's own, and is passed over.

@@ -14,16 +14,18 @@ from fpopt._support.notices import collected
 __all__ = ["draw", "keep"]
 
 
-def draw() -> None:
+def draw(is_last_time_buy: bool) -> None:
     with _section("Sales"):
         history = plan_history.draw()
     with _section("Costs and limits"):
-        settings = plan_form.draw(history)
+        settings = plan_form.draw(history, is_last_time_buy)
+        if is_last_time_buy:
+            settings |= plan_history.installed_base()
         job = plan_job.on_button("Plan", fpopt.plan, history, settings)
     with _section():
         if job:
             plan_orders.draw(job.history, job.result())
-    if history:
+    if history and not is_last_time_buy:
         with _section("Backtest"):
             plan_backtest.draw(history, settings)
 

@@ -1,5 +1,6 @@
 """One problem's advice, and its views: the comparison, simulation, tuning and sweep."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -13,6 +14,7 @@ from fpopt._engines.breakdown import ALL_PARTS
 from fpopt._policies.names import OPTIMAL
 from fpopt._reports import spreadsheet
 from fpopt._research.cases import read_choices
+from fpopt._support.errors import counted
 from fpopt._support.notices import collected, warn
 from fpopt.plotting import _figures as figures
 
@@ -27,6 +29,11 @@ _RISKS = {"run_out_chance": "Run-out chance", "leftover": "Leftover"}
 def advice(setting: Setting) -> None:
     advised = _kept(fpopt.advise, setting.problem, _kept(fpopt.solve, setting.problem))
     lead, *details, costs = advised.text.splitlines()
+    if lots := st.session_state.get("lots"):
+        lead = re.sub(r"(?<=\d) unit(s?)\b", rf" unit\1 of {lots.unit:,} pieces", lead)
+        if lots.problem.to_toml() == setting.problem.to_toml():
+            lead = f"Order {counted(lots.order, 'piece')} now, as the plan says."
+        costs = f"{lots.caveat} {costs}"
     with st.container(border=True, key="advice"):
         st.markdown(f"**{lead}**\n\n{costs}")
         for detail in details:
@@ -111,7 +118,7 @@ def simulation(setting: Setting) -> None:
 
     left, right = display.panels("replications")
     with left:
-        display.figure(figures.cost_histogram(runs), "histogram")
+        display.figure(figures.drawn(fpopt.plotting.distribution, runs), "histogram")
     with right:
         st.markdown(f"**Every replication of {name}**")
         columns = {"replication": "Replication", "cost": "Cost", "demand": "Demand"} | _SERVICE

@@ -19,6 +19,7 @@ from fpopt._cli.options import (
 from fpopt._cli.output import fixed, print_display, print_json, print_table
 from fpopt._cli.planning import (
     Budget,
+    InstalledBase,
     KeepOneOffs,
     Target,
     opened_history,
@@ -27,6 +28,7 @@ from fpopt._cli.planning import (
 )
 from fpopt._support.display import Display
 from fpopt._support.errors import counted
+from fpopt._support.files import check_output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +48,7 @@ def backtest(
     reading: Any = None,
     out: Annotated[Path | None, option("Save the table as CSV, xlsx, md or tex.", "FILE")] = None,
     plot: Annotated[Path | None, plot_option("realised against predicted cost")] = None,
+    installed_base: InstalledBase = None,
     keep_one_offs: KeepOneOffs = False,
     seed: Seed = 0,
     n_jobs: Jobs = -1,
@@ -63,9 +66,11 @@ def backtest(
     """
     from fpopt._reports import tables
 
+    for target in (out, plot):
+        check_output(target, installed_base)
     sales = opened_history(history, parts, reading, out, plot)
     settings |= {"target_fill_rate": target_fill_rate, "budget": budget}
-    settings["keep_one_offs"] = keep_one_offs
+    settings |= {"keep_one_offs": keep_one_offs, "installed_base": installed_base}
     with fpopt.cluster(scheduler):
         table = fpopt.backtest(sales, holdout, every, seed=seed, n_jobs=n_jobs, **settings)
     for reason, count in table.attrs["left_out"].items():
@@ -131,6 +136,12 @@ def _display(title: str, table: "pd.DataFrame") -> Display:
             f"{row['method']}: the 90% range held the demand of {row['range_coverage']:.0%} of "
             f"the parts, and its mean width was {row['range_width']:,.1f}."
         )
+    buy = rows[2]
+    notes.append(
+        f"{buy['method']}: {buy['predicted_run_out_share']:.1%} of the parts were predicted to run "
+        f"out, and {buy['realised_run_out_share']:.1%} did. {buy['predicted_leftover']:,.1f} units "
+        f"a part were predicted to be left over, and {buy['realised_leftover']:,.1f} were."
+    )
     return Display.of_rows(title, lines, notes, ("method",))
 
 

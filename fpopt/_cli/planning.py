@@ -16,19 +16,22 @@ _EXAMPLE = Path(fpopt.__file__).parent / "synthetic_history.csv"
 Text = str | None
 Target = Annotated[Text, option("In place of a backorder cost: 0.95 or 95%.")]
 Budget = Annotated[Number, option("The most to spend on all last-time buys.")]
+InstalledBase = Annotated[
+    Path | None, option("A table of date, units and optionally part, for demand to follow.", "FILE")
+]
 KeepOneOffs = Annotated[
     bool, typer.Option("--keep-one-offs", help="Count a single bulk order as demand that recurs.")
 ]
 
 
 def opened_history(
-    path: Path, parts: Path | None, reading: dict[str, Any], out: Path | None, plot: Path | None
+    path: Path, parts: Path | None, reading: dict[str, Any], out: Path | None, *others: Path | None
 ) -> fpopt.History:
     """Check the outputs first, then read the history and say what was understood."""
     from fpopt._reports import tables
 
     path = _example_or(path)
-    for target in (out, plot):
+    for target in (out, *others):
         check_output(target, path, parts)
     if out:
         tables.check_name(out)
@@ -43,7 +46,7 @@ def _example_or(path: Path) -> Path:
 
 
 def setting_flags(
-    horizon: Annotated[Number, option("Periods of service left.")] = None,
+    horizon: Annotated[Text, option("Periods of service left, or a date: 2032-12.", "WHEN")] = None,
     lead_time: Annotated[Number, option("Periods from order to arrival.")] = None,
     unit_cost: Annotated[Number, option("The price of a unit.")] = None,
     holding_cost: Annotated[Number, option("Per unit in stock per period.")] = None,
@@ -53,12 +56,33 @@ def setting_flags(
     backorder_cost: Annotated[Number, option("Per unit short per period.")] = None,
     setup_cost: Annotated[Number, option("Per order.  [default: 0]")] = None,
     initial_stock: Annotated[Number, option("Net stock today.  [default: 0]")] = None,
-    last_order_time: Annotated[Number, option("Periods until the last possible order.")] = None,
-    late_unit_cost: Annotated[Number, option("The price after today.")] = None,
-    disposal_cost: Annotated[Number, option("Per unit left; negative is salvage.")] = None,
+    last_order_time: Annotated[
+        Text, option("Periods until the last possible order, or a date.", "WHEN")
+    ] = None,
+    late_unit_cost: Annotated[Text, option("The price after today: 18 or 150%.", "PRICE")] = None,
+    disposal_cost: Annotated[Text, option("Per unit left; negative is salvage.", "PRICE")] = None,
     discount_rate: Annotated[Number, option("Continuous, per period.  [default: 0]")] = None,
     min_order: Annotated[Number, option("The least that the supplier sells.")] = None,
     pack_size: Annotated[Number, option("Orders come in multiples of this.")] = None,
+    max_run_out_chance: Annotated[
+        Text, option("Raise each last order until its chance of running out is at most this: 5%.")
+    ] = None,
+    forecast: Annotated[Number, option("Your own forecast, in units a period.")] = None,
+    total_forecast: Annotated[Number, option("Your own forecast, in units to the horizon.")] = None,
+    forecast_error: Annotated[Text, option("The doubt about the level of demand: 30%.")] = None,
+    fallback_cost: Annotated[
+        Text,
+        option("Per unit short once the supplier has gone: 40, or 300% of the price.", "PRICE"),
+    ] = None,
+    review_period: Annotated[Number, option("Decide only every so many periods.")] = None,
+    early_disposal: Annotated[
+        bool | None, typer.Option(help="Whether stock may be given up after the last delivery.")
+    ] = None,
+    switch_cost: Annotated[
+        Text, option("Allow service from stock to end. Each later unit costs this.", "PRICE")
+    ] = None,
+    repair_share: Annotated[Text, option("The share of customers served by repair: 30%.")] = None,
+    repair_cost: Annotated[Text, option("Per unit repaired.", "PRICE")] = None,
 ) -> dict[str, Any]:
     return checked_settings(locals())
 
@@ -71,7 +95,7 @@ def reading_flags(
         list[str] | None, option("Keep these lines, as Type=Sale; repeat for more.", "HEADER=VALUE")
     ] = None,
     unit: Annotated[
-        list[str] | None, option("A column's unit of time, as lead_time=days.", "FIELD=UNIT")
+        list[str] | None, option("A column's unit, as lead_time=days or on_order=12.", "FIELD=UNIT")
     ] = None,
     period: Annotated[Text, option("day, week, month, quarter or year.", "UNIT")] = None,
     end: Annotated[Text, option("The history's last period.", "DATE")] = None,

@@ -8,12 +8,20 @@ import numpy as np
 
 from fpopt._model.problem import Problem
 from fpopt._planning.budget import keep_to_budget
+from fpopt._planning.calendar import Calendar
 from fpopt._planning.case import Case
-from fpopt._planning.cases import Model, catalogue_of
+from fpopt._planning.cases import Method, Model, catalogue_of
 from fpopt._planning.forecasting.forecast import Past
-from fpopt._planning.orders import decide, single_buys
+from fpopt._planning.installed_base import fleets_of
+from fpopt._planning.orders import decide
 from fpopt._planning.scores import by_kind, calibration, kind_of, scores, verdict
-from fpopt._planning.settings import check_complete, checked_settings, part_fields
+from fpopt._planning.settings import (
+    OWN_FORECAST,
+    check_complete,
+    checked_settings,
+    part_fields,
+    with_times,
+)
 from fpopt._planning.target import checked_target, meet_target
 from fpopt._planning.trial import Round, Trial, after_round, outcomes
 from fpopt._planning.workers import for_each_part
@@ -29,8 +37,9 @@ if TYPE_CHECKING:
 
     from fpopt._reading.read import Source
 
-# They say nothing of the holdout's start.
-_OF_TODAY = ("horizon", "initial_stock", "on_order", "backlog", "reserved")
+_NOT_REPLAYED = ("review_period", "early_disposal", "switch_cost", "repair_share", *OWN_FORECAST)
+# These say nothing of the holdout's start.
+_OF_TODAY = ("horizon", "initial_stock", "on_order", "backlog", "reserved", *_NOT_REPLAYED)
 _MAX_UNITS = 10**7
 
 
@@ -41,18 +50,30 @@ def backtest(
     *,
     target_fill_rate: float | str | None = None,
     budget: float | None = None,
+    installed_base: "Source | None" = None,
     keep_one_offs: bool = False,
     seed: int = 0,
     n_jobs: int | None = None,
-    **settings: float | None,
+    **settings: Any,
 ) -> "pd.DataFrame":
-    """One row a method: its predicted and realised cost a part and fill rate, with intervals.
+    """How plans made from a history's early periods would have fared in its last ones.
 
-    The last `holdout` periods are the horizon. A plan is made `every` so many periods from the
-    sales before it, and its s and S are followed until the next. Predictions are the first plan's.
-    `settings` are those of `plan`. A part's own horizon, stock and open orders are not used.
-    `target_fill_rate` sets one backorder cost for all methods: the first default plan's.
-    `seed` places each unit within its period. `attrs["left_out"]` counts parts by their reason.
+    history: a path, a DataFrame, or what `read_history` returned.
+    holdout: the last periods, which are the horizon.
+    every: the periods between plans. Each plan's s and S are followed until the next.
+    target_fill_rate: sets one backorder cost for all methods, that of the first default plan.
+    seed: places each unit within its period.
+    budget, installed_base, keep_one_offs, n_jobs, settings: as for `plan`. A part's own horizon,
+        stock, open orders and forecast are today's, so they are not used.
+
+    Returns a DataFrame with a row a method: its predicted and realised cost a part, fill rate,
+    share of parts that run out, and leftover. Predictions are the first plan's. Its `attrs` hold
+    the same by `kinds` of part, a `verdict`, and the parts `left_out` by their reason.
+
+    >>> sales = pd.DataFrame([[3, 1, 4, 1, 5, 2, 2, 6]], ["seal"], range(1, 9))
+    >>> costs = {"lead_time": 1, "unit_cost": 10, "holding_cost": 0.2, "backorder_cost": 20}
+    >>> fpopt.backtest(sales, holdout=2, **costs).method[0]
+    'Plan'
     """
     import pandas as pd
 
@@ -64,6 +85,8 @@ def backtest(
     if target:
         common["backorder_cost"] = 0.0  # Until the search sets it
     history = history if isinstance(history, History) else read_history(history)
+    calendar = Calendar.of(history)  # A date counts from the holdout's start.
+    common = with_times(common, calendar._replace(last=calendar.last - holdout))
     check_complete(common.keys() | history.fields)
     sales, period = _sales_as_written(history), history.period
     known = sales.shape[1] - holdout
@@ -72,12 +95,14 @@ def backtest(
             f"holdout is {holdout}, but the history has {counted(sales.shape[1], period)}; "
             "hold out fewer, so that some are left to plan from"
         )
-    parts = [_without_today(part) for part in history.parts]
+    parts, fleets = [*map(_without_today, history.parts)], fleets_of(installed_base, history)
 
     def cases_at(start: int, model: Model) -> list[Case | InputError]:
         fields = common | {"horizon": holdout - start}
         past = Past(_before(sales, known + start), period, list(history.sales.columns))
-        return catalogue_of(parts, past, fields, model, keep_one_offs, n_jobs).cases
+        then = [fleet and fleet.since(start - holdout) for fleet in fleets]
+        cases = catalogue_of(parts, past, then, fields, Method(model, keep_one_offs), n_jobs).cases
+        return cases if start or budget is None else keep_to_budget(budget, cases, n_jobs).cases
 
     found = {}
     if target:
@@ -88,9 +113,8 @@ def backtest(
     for count, start in enumerate(starts, 1):
         _check_some_are_left(trials)
         catalogues = [cases_at(start, "pooled"), cases_at(start, "poisson")]
-        buys = [_within(None if start else budget, cases, n_jobs) for cases in catalogues]
         rounds = [
-            _round(trial, [x[i] for x in catalogues], [x[i] for x in buys], past, start, every)
+            _round(trial, [x[i] for x in catalogues], past, start, every)
             for i, (trial, past) in enumerate(
                 zip(trials, _before(sales, known + start), strict=True)
             )
@@ -111,9 +135,14 @@ def backtest(
 
 def _common_settings(settings: dict[str, Any], holdout: int) -> dict[str, Any]:
     common = {"horizon": holdout} | checked_settings(settings)
-    if common["horizon"] != holdout:
+    if unplayed := [name for name in _NOT_REPLAYED if common.get(name)]:
+        raise InputError(f"a backtest cannot replay {' or '.join(unplayed)}; leave it out")
+    late_price = common.get("late_unit_cost")
+    if isinstance(late_price, str) and not late_price.endswith("%"):
+        raise InputError("a backtest needs late_unit_cost to be a number")
+    if (horizon := str(common["horizon"]).removesuffix(".0")) != str(holdout):
         raise InputError(
-            f"horizon is {common['horizon']:g}, but a backtest's horizon is its holdout, "
+            f"horizon is {horizon}, but a backtest's horizon is its holdout, "
             f"{holdout}; set holdout, and leave horizon out"
         )
     return common
@@ -134,25 +163,6 @@ def _before(sales: Floats, end: int) -> Floats:
 
 def _fill(case: Case) -> dict[str, Any]:
     return {"expected_demand": case.expected_demand, "fill_rate": decide(case).fill_rate}
-
-
-def _within(
-    budget: float | None, cases: list[Case | InputError], n_jobs: int | None
-) -> list[int | None]:
-    """Each part's last-time buy under a budget, or None where it is free to take its best."""
-    if budget is None:
-        return [None] * len(cases)
-    best = for_each_part(_best_buy, cases, n_jobs, "Buying")
-    results = keep_to_budget(budget, cases, best, n_jobs).results
-    return [each["last_time_buy"] if isinstance(each, dict) else None for each in results]
-
-
-def _best_buy(case: Case) -> dict[str, Any]:
-    buys = single_buys(case)
-    return {
-        "last_time_buy": buys.quantities[buys.best],
-        "last_time_buy_cost": buys.costs[buys.best],
-    }
 
 
 def _without_today(part: Part) -> Part:
@@ -185,7 +195,6 @@ def _trial(
 def _round(
     trial: Trial | InputError,
     cases: list[Case | InputError],
-    buys: list[int | None],
     past: Floats,
     start: int,
     every: int,
@@ -197,7 +206,7 @@ def _round(
         if isinstance(case, InputError):
             return case
     return Round(
-        trial, [case for case in cases if isinstance(case, Case)], buys, past, start, start + every
+        trial, [case for case in cases if isinstance(case, Case)], past, start, start + every
     )
 
 

@@ -8,15 +8,16 @@ part's best. So only options of small regret can improve on a good choice, and H
 
 import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from fpopt._planning.buys import single_buys
 from fpopt._planning.case import Case
-from fpopt._planning.orders import single_buys
 from fpopt._planning.workers import for_each_part
 from fpopt._support.compiled import Floats, Ints
-from fpopt._support.errors import InputError
+from fpopt._support.errors import InputError, counted
 
 _ROUNDING = 1e-14  # So that three at 0.1 fit in 0.3
 _CORES = (50, 200, 800, 3200, 12800)  # Distinct regrets that HiGHS is given, until it has a proof
@@ -33,50 +34,61 @@ class Options(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """The parts' figures within the budget, and what the plan reports of it."""
+    """The cases with their last-time buys set, and what the plan reports of that."""
 
-    results: list[dict[str, Any] | InputError]
+    cases: list[Case | InputError]
     found: dict[str, float]
     sentence: str
 
 
-def keep_to_budget(
-    budget: float,
-    cases: list[Case | InputError],
-    results: list[dict[str, Any] | InputError],
-    n_jobs: int | None,
-) -> Budget:
-    """`results` hold each part's best last-time buy without the limit."""
-    planned = {
-        i: (case, figures)
-        for i, (case, figures) in enumerate(zip(cases, results, strict=True))
-        if isinstance(case, Case) and isinstance(figures, dict)
-    }
-    wanted = math.fsum(c.fields["unit_cost"] * f["last_time_buy"] for c, f in planned.values())
-    results, spent, loss, gap = list(results), wanted, 0.0, 0.0
+class _Wish(NamedTuple):
+    """A part's options up to its cheapest, and the one that it would take with no budget.
+
+    That one is larger than the cheapest if a limit on running out has raised it.
+    """
+
+    options: Options
+    quantity: int
+    spend: float
+    cost: float
+
+
+def keep_to_budget(budget: float, cases: list[Case | InputError], n_jobs: int | None) -> Budget:
+    found = for_each_part(_wish, cases, n_jobs, "Budgeting")
+    wishes = {i: wish for i, wish in enumerate(found) if isinstance(wish, _Wish)}
+    wanted = math.fsum(wish.spend for wish in wishes.values())
+    buys, gap = {i: wish[1:] for i, wish in wishes.items()}, 0.0
+    binds = wanted > budget * (1 + _ROUNDING)
+    if binds:
+        chosen, gap = cheapest_within([wish.options for wish in wishes.values()], budget)
+        for (i, wish), j in zip(wishes.items(), chosen, strict=True):
+            buys[i] = tuple(column[j] for column in wish.options)
+        left = budget - math.fsum(spend for _, spend, _ in buys.values())
+        for i in sorted(wishes, key=lambda i: wishes[i].spend - buys[i][1]):
+            if 0 < (more := wishes[i].spend - buys[i][1]) <= left:  # Meet what limits it still can.
+                buys[i], left = wishes[i][1:], left - more
+    spent = min(math.fsum(spend for _, spend, _ in buys.values()), budget)
+    loss = math.fsum(buys[i][2] - wish.cost for i, wish in wishes.items())
+
     effect = "it does not bind"
-    if wanted > budget * (1 + _ROUNDING):
-        found = for_each_part(_options, [c for c, _ in planned.values()], n_jobs, "Budgeting")
-        failed = {i: x for i, x in zip(planned, found, strict=True) if isinstance(x, InputError)}
-        if failed:  # Those parts are not planned, and the others share the budget.
-            results = [failed.get(i, figures) for i, figures in enumerate(results)]
-            return keep_to_budget(budget, cases, results, n_jobs)
-        options = [each for each in found if isinstance(each, Options)]
-        chosen, gap = cheapest_within(options, budget)
-        spent = math.fsum(each.spends[j] for each, j in zip(options, chosen, strict=True))
-        for (i, (_, figures)), each, j in zip(planned.items(), options, chosen, strict=True):
-            loss += float(each.costs[j] - figures["last_time_buy_cost"])
-            results[i] = figures | {
-                "last_time_buy": each.quantities[j],
-                "last_time_buy_cost": each.costs[j],
-            }
+    if binds:
         effect = f"they would spend {wanted:,.2f}, and the limit adds {loss:,.2f} to their cost"
     if gap:
         effect += f", which is proven to be within {math.ceil(100 * gap) / 100:,.2f} of the least"
-    spent = min(spent, budget)
     sentence = f"The last-time buys spend {spent:,.2f} of a budget of {budget:,.2f}; {effect}."
+    planned = {i: case for i, case in enumerate(cases) if isinstance(case, Case) and i in buys}
+    if later := sum(case.fields.get("last_order_time", 1) > 0 for case in planned.values()):
+        sentence += (
+            f" {counted(later, 'part')} can be ordered again later. For those, the budget limits "
+            "only last_time_buy, the single order to place if there were to be no other, and not "
+            "today's order."
+        )
     numbers = {"budget": budget, "budget_spent": spent, "budget_cost": loss, "budget_gap": gap}
-    return Budget(results, numbers, sentence)
+    kept = [
+        replace(planned[i], buy=int(buys[i][0])) if isinstance(wish, _Wish) else wish
+        for i, wish in enumerate(found)
+    ]
+    return Budget(kept, numbers, sentence)
 
 
 def cheapest_within(parts: list[Options], budget: float) -> tuple[Ints, float]:
@@ -94,20 +106,23 @@ def cheapest_within(parts: list[Options], budget: float) -> tuple[Ints, float]:
         cut = min(levels[min(size, len(levels) - 1)], sack.cost(chosen) - bound + noise)
         core = np.union1d(np.flatnonzero(regrets < cut), chosen)
         chosen, least = sack.best_of(core, chosen)
-        if least is None:
-            break
         proven = max(proven, min(least, bound + cut))
+        if sack.cost(chosen) > least + noise:  # HiGHS stopped short, and a larger core is harder.
+            break
     gap = sack.cost(chosen) - proven
     return chosen - sack.starts, float(gap) if gap > noise else 0.0
 
 
-def _options(case: Case) -> Options:
-    buys = single_buys(case)
+def _wish(case: Case) -> _Wish:
+    buys, price = single_buys(case), case.fields["unit_cost"]
     quantities, costs = buys.quantities[: buys.best + 1], buys.costs[: buys.best + 1]
     pays = np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1])
-    if not case.fields["unit_cost"]:  # A free part takes its best.
+    if not price:  # A free part takes its best.
         pays[:-1] = False
-    return Options(quantities[pays], case.fields["unit_cost"] * quantities[pays], costs[pays])
+    options, wanted = Options(quantities[pays], price * quantities[pays], costs[pays]), buys.wanted
+    return _Wish(
+        options, buys.quantities[wanted], price * buys.quantities[wanted], buys.costs[wanted]
+    )
 
 
 def _spendable(parts: list[Options], limit: float) -> float:
@@ -164,8 +179,8 @@ class _Knapsack:
                 better[self.owners[option]], left = option, left - more
         return better if self.left(better) >= 0 else chosen
 
-    def best_of(self, core: Ints, chosen: Ints) -> tuple[Ints, float | None]:
-        """The best choice among `core`, which holds `chosen`, and a bound on its cost if proven."""
+    def best_of(self, core: Ints, chosen: Ints) -> tuple[Ints, float]:
+        """The best choice among `core`, which holds `chosen`, and a lower bound on its cost."""
         from fpopt._support.highs import NotSolvedError
 
         alike = defaultdict(list)  # Counting like parts spares HiGHS their permutations.
@@ -175,22 +190,25 @@ class _Knapsack:
         groups = [np.array(group) for group in alike.values()]
         if not groups:
             return chosen, self.cost(chosen)
-        least, margin = None, 0.0
+        least, margin = -math.inf, 0.0
         while True:
             try:
-                better = self._solved(groups, chosen, margin)
+                better, gap = self._solved(groups, chosen, margin)
             except NotSolvedError:
                 return chosen, least
-            least = self.cost(better) if least is None else least
+            least = least if margin else self.cost(better) - gap
             if self.left(better) >= 0:
                 return min(better, chosen, key=self.cost), least
             margin = 4 * (margin - self.left(better))  # HiGHS overspent, within its tolerance.
 
-    def _solved(self, groups: list[Ints], chosen: Ints, margin: float) -> Ints:
-        """A group has a row of options for each of its parts."""
+    def _solved(self, groups: list[Ints], chosen: Ints, margin: float) -> tuple[Ints, float]:
+        """The best choice that HiGHS finds, and how much a better one could still save.
+
+        A group has a row of options for each of its parts.
+        """
         import pyomo.environ as pyo
 
-        from fpopt._support.highs import optimise
+        from fpopt._support.highs import best_found
 
         better = chosen.copy()
         for group in groups:
@@ -215,10 +233,11 @@ class _Knapsack:
         cost = sum(float(change / value) * takers[key] for key, (_, change) in steps.items())
         model.budget = pyo.Constraint(expr=spend <= (self.left(better) - margin) / money)
         model.cost = pyo.Objective(expr=cost)
-        optimise(model, mip_rel_gap=0.0, mip_max_nodes=_MAX_WORK // max(len(steps), 100))
+        nodes = _MAX_WORK // max(len(steps), 100)
+        found, bound = best_found(model, mip_rel_gap=0.0, mip_max_nodes=nodes)
 
         for g, group in enumerate(groups):
             counts = [round(takers[g, j].value) for j in range(group.shape[1])]
             columns = np.repeat(np.arange(len(counts)), counts)[::-1]
             better[self.owners[group[:, 0]]] = group[np.arange(len(group)), columns]
-        return better
+        return better, value * (found - bound)

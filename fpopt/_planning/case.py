@@ -17,17 +17,49 @@ from fpopt._support.errors import InputError
 _MAX_WORK = 1.5e8  # States times steps: well inside the engine's limits, and under a second
 _COARSE_DEMAND, _LARGEST_SIZE = 4000, 500
 _MAX_PIECES = 1e12  # Far beyond any real part, and far within what whole numbers can hold
-_PER_UNIT = ("unit_cost", "late_unit_cost", "holding_cost", "backorder_cost", "disposal_cost")
+_PER_UNIT = (
+    *("unit_cost", "holding_cost", "backorder_cost", "late_unit_cost", "disposal_cost"),
+    *("fallback_cost", "switch_cost", "repair_cost"),
+)
+INPUTS = (
+    *("horizon", "last_order_time", "lead_time", "initial_stock", *_PER_UNIT, "setup_cost"),
+    *("discount_rate", "review_period", "min_order", "pack_size", "early_disposal"),
+    *("repair_share", "max_run_out_chance"),
+)
 
 
 @dataclass(frozen=True)
 class Case:
-    """fields: a problem's, less those of demand. least: the least order, in whole packs."""
+    """fields: a problem's, less those of demand. The last order time may be past.
+
+    least: the least order, in whole packs. most_risk: a limit on the chance of running out.
+    buy: the last-time buy, if a budget has set it.
+    """
 
     fields: dict[str, Any]
     forecast: Forecast
     least: int = 1
     pack: int = 1
+    most_risk: float | None = None
+    buy: int | None = None
+
+    @property
+    def may_order(self) -> bool:
+        return self.fields.get("last_order_time", 0) >= 0 and self.problem.deadline >= 0
+
+    @property
+    def last_order_at(self) -> float:
+        """The time of the last chance to order, or 0 if that is today or past."""
+        deadline = max(self.problem.deadline, 0.0)
+        reviews = self.problem.terms.reviews(deadline)
+        return float(reviews[reviews <= deadline][-1]) if len(reviews) else deadline
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """What a row shows of it."""
+        rules = {"min_order": self.least, "pack_size": self.pack} if self.least > 1 else {}
+        limit = {} if self.most_risk is None else {"max_run_out_chance": self.most_risk}
+        return {"initial_stock": 0} | self.fields | rules | limit
 
     @property
     def stock(self) -> int:
@@ -61,7 +93,11 @@ class Case:
     @cached_property
     def problem(self) -> Problem:
         unit, fields = self.unit, dict(self.fields)
-        fields |= {name: unit * fields[name] for name in _PER_UNIT if name in fields}
+        fields |= {name: _times(unit, fields[name]) for name in _PER_UNIT if name in fields}
+        if (
+            since := fields.get("last_order_time", 0)
+        ) < 0:  # Its last delivery comes that much sooner.
+            fields |= {"last_order_time": 0, "lead_time": max(fields["lead_time"] + since, 0)}
         fields["initial_stock"] = round(self.stock / unit)
         fields["pack_size"] = max(round(self.pack / unit), 1)
         fields["min_order"] = max(round(self.least / unit), 1)
@@ -93,6 +129,17 @@ class Case:
         steps = 3 * min(max(customers.expected * (1 + customers.variance), 30), 130)
         work = counts * positions * steps * (1 + (len(coarser.sizes) - 1) / 6)
         return work <= _MAX_WORK and max(coarser.sizes) <= _LARGEST_SIZE
+
+
+def _times(factor: int, price: float | str) -> float | str:
+    """A price can be a formula, or pieces of formulas."""
+    if not isinstance(price, str) or factor == 1:
+        return price * factor
+    kind, _, body = price.rpartition("|")
+    if kind.strip().upper() != "P":
+        return f"{factor}*({body})"
+    pieces = (piece.partition(",") for piece in body.strip().rstrip(":").split(":"))
+    return "P|" + ":".join(f"{end},{factor}*({formula})" for end, _, formula in pieces)
 
 
 def _in_units(sizes: SizeTable, unit: int) -> SizeTable:

@@ -6,20 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpopt._engines.exact.idle import cost_without_orders, opening_cost
 from fpopt._engines.exact.solve import solve
 from fpopt._model import poisson
 from fpopt._model.bands import HIGH, ORDER, rounded_orders
 from fpopt._model.decision_table import DecisionTable
-from fpopt._model.decisions import NEVER, LevelTable, level_rows
+from fpopt._model.decisions import NEVER, LevelTable
 from fpopt._model.table import Table, rows_at
+from fpopt._planning.buys import single_buys
 from fpopt._planning.case import Case
 from fpopt._planning.fast_movers import steady_levels
-from fpopt._support.compiled import Floats, Ints
 
 TOLERANCE = 1e-3  # Of a cost under a forecast that is itself in doubt
 _TAIL = 0.05  # On each side of the range of demand
-_MAX_BUYS = 5 * 10**6  # Quantities that are compared for one order
 
 
 class Decision(NamedTuple):
@@ -31,19 +29,6 @@ class Decision(NamedTuple):
     cost: float
     fill_rate: float
     policy: LevelTable | DecisionTable  # For `case.problem`, in its units
-
-
-class Buys(NamedTuple):
-    """Each order that could be placed today, from 0 up, and the expected cost if it is the last."""
-
-    quantities: Ints
-    costs: Floats
-
-    @property
-    def best(self) -> int:
-        """The index of the cheapest, and of the smaller on a tie."""
-        least = self.costs.min()
-        return int(np.argmax(self.costs <= least + 1e-12 * abs(least)))
 
 
 def decide(case: Case) -> Decision:
@@ -67,7 +52,9 @@ def decide(case: Case) -> Decision:
 
 def _within_what_is_left(case: Case, s: int, up_to: int) -> tuple[int, int]:
     """Near the horizon, order no higher than the best single order from an empty shelf would."""
-    buys = single_buys(replace(case.with_fields(initial_stock=0, setup_cost=0), least=1, pack=1))
+    buys = single_buys(
+        replace(case.with_fields(initial_stock=0, setup_cost=0), least=1, pack=1, buy=None)
+    )
     up_to = min(up_to, int(buys.quantities[buys.best]))
     return min(s, up_to - 1), up_to
 
@@ -87,26 +74,6 @@ def _in_pieces(case: Case, order: int) -> int:
     return int(rounded_orders(packs * case.pack, case.least, case.pack))
 
 
-def single_buys(case: Case) -> Buys:
-    problem, start = case.problem, math.floor(case.stock / case.unit)
-    top = start
-    if problem.deadline >= 0 and start < problem.customers.ceiling:
-        top = problem.customers.ceiling + math.ceil((case.least + case.pack) / case.unit)
-    positions = np.arange(start, top + 2.0)
-    return _buys(
-        case, positions, cost_without_orders(problem, min(problem.cutoff, 0), positions)[0]
-    )
-
-
-def single_buy_policy(case: Case, quantity: int) -> LevelTable:
-    """That order at 0 and none after it, for `case.problem`."""
-    stock = case.problem.initial_stock
-    level = stock + round(quantity / case.unit)
-    return LevelTable(
-        level_rows([-np.inf, 0], [NEVER, stock if level > stock else NEVER], level), 0
-    )
-
-
 def demand_range(case: Case) -> tuple[int, int]:
     """The 5% and 95% quantiles of the demand over the horizon."""
     problem = case.problem
@@ -118,19 +85,3 @@ def demand_range(case: Case) -> tuple[int, int]:
         exceeded = -np.diff(problem.customers.shortfall(0.0, problem.horizon, 1, levels, 1)[0])
         low, high = (int(np.argmax(exceeded <= risk)) for risk in (1 - _TAIL, _TAIL))
     return case.unit * low, case.unit * high
-
-
-def _buys(case: Case, positions: Floats, costs: Floats) -> Buys:
-    """`costs` are those from L on of each position after the order."""
-    problem, unit = case.problem, case.unit
-    most = int(positions[-2] * unit) - case.stock
-    # Where there are too many, skip some, but never more than the planning unit blurs anyway.
-    packs = max(min(math.ceil(most / _MAX_BUYS), unit) // case.pack, 1)
-    quantities = np.append(0, np.arange(case.least, most + 1, packs * case.pack))
-    if problem.deadline < 0:
-        quantities = quantities[:1]
-    stock = np.array([float(problem.initial_stock)])
-    before = opening_cost(problem, stock)[0]
-    ordering = problem.setup_cost * (quantities > 0) + problem.unit_cost / unit * quantities
-    after = np.interp((case.stock + quantities) / unit, positions, costs)
-    return Buys(quantities, before + ordering + after)

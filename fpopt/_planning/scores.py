@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from fpopt._planning.forecasting.forecast import silence
-from fpopt._planning.trial import METHODS
+from fpopt._planning.trial import METHODS, Prediction
 from fpopt._support.compiled import Floats
 
+_COST = len(Prediction._fields)  # Where the realised figures begin
 _GROUPS, _PARTS_A_GROUP = 10, 20
 _KINDS = ("never sold", "faded", "very slow", "intermittent", "steady")
 _VERY_SLOW, _STEADY = 0.15, 0.7  # Shares of the periods that have a sale
@@ -17,10 +18,11 @@ _VERY_SLOW, _STEADY = 0.15, 0.7  # Shares of the periods that have a sale
 
 def scores(outcomes: Floats) -> list[dict[str, Any]]:
     """`outcomes` holds `trial.outcomes` for each part. Differences are from the first method."""
-    *_, first_cost, first_fill, _ = outcomes[:, 0].T
+    first_cost, first_fill = outcomes[:, 0, _COST], outcomes[:, 0, _COST + 1]
     rows = []
     for method, parts in zip(METHODS, outcomes.transpose(1, 2, 0), strict=True):
-        predicted_cost, predicted_fill, expected, low, high, cost, fill, sold = parts
+        predicted_cost, predicted_fill, expected, low, high, risk, predicted_left = parts[:_COST]
+        cost, fill, sold, ran_out, left = parts[_COST:]
         is_inside = np.where(np.isnan(low), np.nan, (low <= sold) & (sold <= high))
         rows.append(
             {
@@ -34,6 +36,10 @@ def scores(outcomes: Floats) -> list[dict[str, Any]]:
                 **_interval("fill_rate_difference", fill - first_fill, sold),
                 "range_coverage": is_inside.mean(),
                 "range_width": (high - low).mean(),
+                "predicted_run_out_share": risk.mean(),
+                "realised_run_out_share": ran_out.mean(),
+                "predicted_leftover": predicted_left.mean(),
+                "realised_leftover": left.mean(),
             }
         )
     return rows
@@ -43,9 +49,8 @@ def calibration(outcomes: Floats) -> dict[str, list[list[float]]]:
     """By method, the mean predicted and realised cost in equal groups of rising predicted cost."""
     count = min(max(len(outcomes) // _PARTS_A_GROUP, min(len(outcomes), 3)), _GROUPS)
     points = {}
-    for method, (predicted, *_, cost, _, _) in zip(
-        METHODS, outcomes.transpose(1, 2, 0), strict=True
-    ):
+    for method, parts in zip(METHODS, outcomes.transpose(1, 2, 0), strict=True):
+        predicted, cost = parts[0], parts[_COST]
         if not np.isnan(predicted).any():
             groups = np.array_split(predicted.argsort(kind="stable"), count)
             points[method] = [[float(predicted[g].mean()), float(cost[g].mean())] for g in groups]

@@ -213,7 +213,7 @@ def _limit(case: Case) -> tuple[float, float]:
     if not problem.expected_demand:
         return 0.0, 0.0
     stock = np.array([max(problem.initial_stock, 0.0)], dtype=float)
-    arrival = min(problem.lead_time, problem.horizon)
+    arrival = problem.lead_time if case.may_order else problem.horizon
     unmet = problem.customers.shortfall(0.0, arrival, 1, stock, 1).item()
     return case.unit * problem.expected_demand, case.unit * unmet
 

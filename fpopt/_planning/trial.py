@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fpopt._engines.breakdown import evaluation_of
-from fpopt._engines.exact.evaluate import evaluate
 from fpopt._engines.simulation.acting import Actions
 from fpopt._engines.simulation.arrivals import Paths
 from fpopt._engines.simulation.playing import play
 from fpopt._model.problem import Problem
+from fpopt._planning.buys import single_buys
 from fpopt._planning.case import Case
-from fpopt._planning.orders import decide, demand_range, single_buy_policy, single_buys
+from fpopt._planning.last_order import LastOrder
+from fpopt._planning.orders import decide, demand_range
 from fpopt._planning.textbook import textbook_levels
 from fpopt._support.compiled import Floats, Ints
 
@@ -29,6 +30,8 @@ class Prediction(NamedTuple):
     demand: float = math.nan
     low: float = math.nan
     high: float = math.nan
+    run_out_chance: float = math.nan
+    leftover: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -60,14 +63,10 @@ class Trial:
 
 
 class Round(NamedTuple):
-    """From one plan to the next. `cases`, pooled and Poisson, are forecast from `past` alone.
-
-    buys: the last-time buy for each case, if a budget has fixed it.
-    """
+    """From one plan to the next. `cases`, pooled and Poisson, are forecast from `past` alone."""
 
     trial: Trial
     cases: list[Case]
-    buys: list[int | None]
     past: Floats
     start: int
     end: int
@@ -79,15 +78,14 @@ def after_round(this: Round) -> Trial:
         trial = replace(trial, orders={method: np.empty((0, 2)) for method in METHODS})
     predictions, orders, levels = dict(trial.predictions), dict(trial.orders), {}
     changes = _changes(trial.problem, start)
-    for plan, buy, first_case, fixed in zip(PLANS, BUYS, this.cases, this.buys, strict=True):
+    for plan, buy, first_case in zip(PLANS, BUYS, this.cases, strict=True):
         case = first_case.with_fields(initial_stock=trial.position(plan, start), **changes)
         today = decide(case)
         levels[plan] = today.reorder_level, today.order_up_to
         if start == 0:
             demand = (case.unit * case.problem.expected_demand, *demand_range(case))
-            quantity, cost, fill_rate = _last_time_buy(case, fixed)
+            quantity, predictions[buy] = _last_time_buy(case, demand)
             predictions[plan] = Prediction(today.cost, today.fill_rate, *demand)
-            predictions[buy] = Prediction(cost, fill_rate, *demand)
             orders[buy] = np.array([[0.0, quantity]]) if quantity else orders[buy]
     terms = this.cases[0]  # Costs and lots are the same under either forecast.
     levels[TEXTBOOK] = textbook_levels(this.past, terms.fields)
@@ -99,14 +97,17 @@ def after_round(this: Round) -> Trial:
 
 
 def outcomes(trial: Trial) -> Floats:
-    """A row a method: its prediction's fields, then the realised cost, fill rate and demand."""
+    """By method: its prediction; then the real cost, fill rate, demand, run-out and leftover."""
     times, rows = trial.times(0, len(trial.sold)), []
     paths = Paths(times, np.array([0, len(times)]))
     for method in METHODS:
         orders = Actions.of_orders(paths, 0, *trial.orders[method].T)
-        met = evaluation_of(play(trial.problem, paths, orders).total)
+        problem = trial.problem.replace(last_order_time=0) if method in BUYS else trial.problem
+        met = evaluation_of(play(problem, paths, orders).total)
         predicted = trial.predictions.get(method, Prediction())
-        rows.append((*predicted, met.cost, met.fill_rate, len(times)))
+        rows.append(
+            (*predicted, met.cost, met.fill_rate, len(times), met.run_out_chance, met.leftover)
+        )
     return np.array(rows)
 
 
@@ -118,12 +119,13 @@ def _changes(problem: Problem, start: int) -> dict[str, Any]:
     return changes
 
 
-def _last_time_buy(case: Case, fixed: int | None) -> tuple[int, float, float]:
+def _last_time_buy(case: Case, demand: tuple[float, int, int]) -> tuple[int, Prediction]:
+    case = case.with_fields(last_order_time=0)
     buys = single_buys(case)
-    chosen = buys.best if fixed is None else buys.quantities.searchsorted(fixed)
-    quantity = int(buys.quantities[chosen])
-    fill_rate = evaluate(case.problem, single_buy_policy(case, quantity)).fill_rate
-    return quantity, float(buys.costs[chosen]), fill_rate
+    quantity = int(buys.quantities[buys.chosen])
+    result = LastOrder(case, None).evaluation(np.array([[quantity]]))
+    risks = result.run_out_chance, case.unit * result.leftover
+    return quantity, Prediction(result.cost, result.fill_rate, *demand, *risks)
 
 
 def _orders(case: Case, s: float, up_to: int, position: int, start: int, times: Floats) -> Floats:

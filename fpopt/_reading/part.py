@@ -1,6 +1,7 @@
 """What a history says of one part, besides its sales."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass
@@ -14,7 +15,7 @@ class Part:
 
     name: str
     row: int
-    values: dict[str, float] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     arrivals: list[tuple[float, float]] = field(default_factory=list)

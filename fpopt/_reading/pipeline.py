@@ -18,7 +18,7 @@ from fpopt._reading.sales.timeline import read_timeline, with_date_order
 from fpopt._reading.table.layout import history_table, values_table
 from fpopt._reading.table.table import Table, listing
 from fpopt._reading.values.numbers import TIMED
-from fpopt._reading.values.values import join_values, read_values
+from fpopt._reading.values.values import join_values, newcomers, read_values
 from fpopt._reading.words.headings import unit_of
 from fpopt._reading.words.vocabulary import FIELDS, has
 from fpopt._support.errors import InputError, counted, shown, suggestion
@@ -45,6 +45,7 @@ def read(
     parts, sales, owners, sales_notes = sales_by_period(lines, timeline, choices.blank)
     notes = [*timeline.notes, *lines.table.notes, *sales_notes]
 
+    parts += [part for extra in extras for part in newcomers(extra, parts)]
     successors = lives.successors([lines.table, *extras], parts)
     sales = np.pad(sales, ((0, len(parts) - len(sales)), (0, 0)), constant_values=np.nan)
     notes += read_values(lines.table, parts, owners, timeline, choices, is_history=True)

@@ -33,11 +33,16 @@ class Sheet(NamedTuple):
 
 
 def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
+    text = without_formulas(table)
+    return text.to_csv(index=False, sep=separator, float_format="%.10g", lineterminator="\n")
+
+
+def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
     """An apostrophe keeps a spreadsheet from running text that begins like a formula."""
     table = table.copy()
     for name in table.columns.difference(table.select_dtypes("number").columns):
         table[name] = pd.Series(map(_csv_cell, table[name]), table.index, dtype=object)
-    return table.to_csv(index=False, sep=separator, float_format="%.10g", lineterminator="\n")
+    return table
 
 
 def save_csv(table: pd.DataFrame, path: FilePath, separator: str) -> None:

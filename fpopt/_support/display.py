@@ -5,6 +5,8 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+_TEXT_LOOK = 'class="text" style="text-align:left"'
+
 
 class Column(NamedTuple):
     """heading: may have several lines. group: a heading that neighbouring columns share.
@@ -56,15 +58,20 @@ class Display(NamedTuple):
             for group, columns in grouped(self.columns)
         )
         head = f"<tr>{groups}</tr>" if any(column.group for column in self.columns) else ""
-        head += _html_row("th", (column.heading for column in self.columns))
+        head += self._html_row("th", [column.heading for column in self.columns])
         rows = zip(*map(_marked, self.columns), strict=True)
-        body = "".join(_html_row("td", row) for row in rows)
+        body = "".join(self._html_row("td", row) for row in rows)
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
         # These classes keep MathJax from reading what stands between two dollar signs.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><table><caption>{html.escape(self.title)}'
             f"</caption><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
         )
+
+    def _html_row(self, tag: str, cells: Sequence[str]) -> str:
+        looks = ('style="text-align:right"' if c.is_numeric else _TEXT_LOOK for c in self.columns)
+        pairs = zip(looks, map(html.escape, cells), strict=True)
+        return "<tr>" + "".join(f"<{tag} {look}>{cell}</{tag}>" for look, cell in pairs) + "</tr>"
 
 
 def grouped(columns: Sequence[Column]) -> Iterator[tuple[str, list[Column]]]:
@@ -85,7 +92,3 @@ def _padded(column: Column) -> list[str]:
 def _marked(column: Column) -> list[str]:
     pairs = itertools.zip_longest(column.cells, column.marks, fillvalue="")
     return [f"{cell} {mark}".rstrip() for cell, mark in pairs]
-
-
-def _html_row(tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"

@@ -23,6 +23,14 @@ class NotSolvedError(Exception):
 
 def optimise(model: pyo.ConcreteModel, **options: Any) -> float:
     """Set the model's variables to an optimum, and return the objective. `options` are HiGHS's."""
+    found, bound = best_found(model, **options)
+    if found != bound:
+        raise NotSolvedError("HiGHS stopped at a limit, before it had proved an optimum")
+    return found
+
+
+def best_found(model: pyo.ConcreteModel, **options: Any) -> tuple[float, float]:
+    """As `optimise`, but a limit on nodes leaves the best solution so far. Also returns a bound."""
     variables = [each for each in model.component_data_objects(pyo.Var) if not each.fixed]
     solver = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
@@ -31,11 +39,14 @@ def optimise(model: pyo.ConcreteModel, **options: Any) -> float:
     solver.passModel(_matrix_form(model, variables))
     _run(solver)
     status = solver.getModelStatus()
-    if status != _STATUS.kOptimal:
+    info = solver.getInfo()
+    is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    if status != _STATUS.kOptimal and not (status == _STATUS.kSolutionLimit and is_feasible):
         raise NotSolvedError(f"HiGHS stopped: {solver.modelStatusToString(status).lower()}")
     for variable, value in zip(variables, solver.getSolution().col_value, strict=True):
         variable.set_value(value, skip_validation=True)
-    return float(solver.getObjectiveValue())
+    found = float(solver.getObjectiveValue())
+    return found, found if status == _STATUS.kOptimal else float(info.mip_dual_bound)
 
 
 def _run(solver: highspy.Highs) -> None:

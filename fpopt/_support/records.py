@@ -1,9 +1,11 @@
-"""A small CSV file with known columns, as a person or a spreadsheet saved it."""
+"""Small files of named values, as a person or a spreadsheet saves them."""
 
 import csv
 import io
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from fpopt._support.errors import InputError
 
@@ -43,3 +45,10 @@ def column_name(header: str, known: Sequence[str]) -> str:
 
 def _known_count(cells: list[str], known: Sequence[str]) -> int:
     return sum(column_name(cell, known) in known for cell in cells)
+
+
+def as_toml(settings: Mapping[str, Any]) -> str:
+    """For numbers, texts, truth values and lists of them, which TOML writes as JSON does."""
+    return "".join(
+        f"{name} = {json.dumps(v, ensure_ascii=False)}\n" for name, v in settings.items()
+    )

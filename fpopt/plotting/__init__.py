@@ -7,6 +7,7 @@ matplotlib's settings.
 from fpopt.plotting._benchmark import benchmark
 from fpopt.plotting._calibration import calibration
 from fpopt.plotting._decisions import decisions
+from fpopt.plotting._last_time_buy import rundown, trade_off
 from fpopt.plotting._levels import levels
 from fpopt.plotting._results import costs, distribution, path, tuning
 from fpopt.plotting._sweep import gaps
@@ -21,6 +22,8 @@ __all__ = [
     "gaps",
     "levels",
     "path",
+    "rundown",
     "sweep",
+    "trade_off",
     "tuning",
 ]

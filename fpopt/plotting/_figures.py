@@ -2,22 +2,25 @@
 
 import io
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fpopt._engines.simulation.simulate import Simulation
 from fpopt._model.problem import Problem
 from fpopt._planning.part_plan import PartPlan
 from fpopt._support.files import FilePath, replacing
-from fpopt.plotting._axes import AS_TEXT, add_legend, label_text, policy_colour, whole_units
+from fpopt.plotting._axes import AS_TEXT, label_text, whole_units
+from fpopt.plotting._last_time_buy import rundown, trade_off
 from fpopt.plotting._levels import levels
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _STYLE = "fpopt.figures"
 _drawing = threading.RLock()  # The style is matplotlib's global state.
@@ -60,14 +63,13 @@ def rate(problem: Problem) -> Figure:
     return figure
 
 
-def cost_histogram(runs: Mapping[str, Simulation]) -> Figure:
-    with canvas() as (figure, axes):
-        edges = np.histogram_bin_edges(np.concatenate([run.costs for run in runs.values()]), 60)
-        for name, run in runs.items():
-            colour = policy_colour(name)
-            axes.hist(run.costs, edges.tolist(), alpha=0.5, color=colour, label=label_text(name))
-        axes.set(xlabel="Cost of a replication", ylabel="Replications")
-        add_legend(axes)
+def last_time_buy(row: "pd.DataFrame", is_titled: bool = True) -> Figure:
+    """`row` is one row of a plan."""
+    with canvas(ncols=2, figsize=(10, 3.6)) as (figure, (left, right)):
+        rundown(row, ax=left)
+        trade_off(row, ax=right)
+        if is_titled:
+            figure.suptitle(label_text(row.part.iloc[0]), **AS_TEXT)
     return figure
 
 
@@ -75,8 +77,11 @@ def part_plan(part: PartPlan) -> Figure:
     """Its sales and forecast beside its policy, all in pieces."""
     with canvas(ncols=2, figsize=(10, 4.2)) as (figure, (past, future)):
         _draw_forecast(past, part)
-        levels(part.case.problem, {"Optimal": part.policy}, future)
+        levels(part.case.problem, {"Optimal": part.today.policy}, future)
         _count_in_pieces(future, part.case.unit)
+        if part.case.unit > 1 and np.isfinite(part.today.reorder_level):
+            today = part.today.reorder_level, part.today.order_up_to
+            future.plot([0, 0], today, "o", color="C1", label="Today's s and S, in pieces")
         lines, labels = future.get_legend_handles_labels()
         labels = [label.removeprefix("Optimal: ") for label in labels]
         if part.case.unit > 1:  # The coarser problem's customers are not the real ones.

@@ -161,7 +161,8 @@ def test_a_part_in_coarser_units_is_drawn_in_pieces():
     assert (part.band.low[0], part.band.high[0]) == stats.poisson(3000).interval(0.9)
     forecast_axes, policy_axes = figures.part_plan(part).axes
     assert forecast_axes.lines[0].get_ydata() == approx(3000)
-    assert policy_axes.lines[0].get_ydata()[0] == table.order_up_to[1]
+    assert policy_axes.lines[0].get_ydata()[0] == approx(table.order_up_to[1], rel=0.1)
+    assert policy_axes.lines[-1].get_ydata()[1] == table.order_up_to[1]
     assert policy_axes.get_ylim()[1] > table.order_up_to[1]
 
 

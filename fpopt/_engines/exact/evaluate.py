@@ -6,6 +6,8 @@ from time 0 to the policy's last decision. What follows that is known in closed 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fpopt._engines.breakdown import (
     COSTS,
     DEMAND,
@@ -24,13 +26,14 @@ from fpopt._engines.exact.nodes import repair_cost
 from fpopt._engines.exact.reach import reach_of
 from fpopt._engines.exact.reviews import review_tally
 from fpopt._engines.exact.scales import LEAST_TAIL, dearest_shortage, unit_scale
-from fpopt._engines.schedule import first_instalment, knots_of, last_decision, schedule
+from fpopt._engines.schedule import Schedule, first_instalment, knots_of, last_decision, schedule
+from fpopt._engines.timeline import timeline
 from fpopt._model.customers import Customers
 from fpopt._model.decisions import Decisions, Policy, Reviews, decisions_of
 from fpopt._model.demand import Demand
 from fpopt._model.extent import Extent
 from fpopt._model.problem import Problem, check_problem
-from fpopt._model.table import Table
+from fpopt._model.table import Table, rows_at
 from fpopt._support.compiled import Floats
 
 
@@ -84,6 +87,19 @@ def follow(
         if tail * dearest <= allowed or tail <= LEAST_TAIL:
             return Outcome(tally, deepest)
         tail = max(allowed / dearest / 10, LEAST_TAIL)
+
+
+def carry(
+    problem: Problem, table: Table, spread: Spread, start: float, end: float, last_order: float
+) -> tuple[Floats, Spread]:
+    """One stretch of the forward sweep, with no order after `last_order`: its tally and its end."""
+    inside = table.starts[(table.starts > start) & (table.starts < end)]
+    times = forward_grid(problem, problem.customers, np.concatenate(([start], inside, [end])))
+    steps = timeline(problem, times, last_order)
+    rows = rows_at(table.starts, steps.starts, forgiving=problem.review_period is not None)
+    planned = Schedule(steps, rows, table.bands)
+    reach = reach_of(problem, problem.customers, planned, spread, EXACT.accuracy / 10)
+    return sweep_forward(problem, problem.customers, planned, spread, reach)[:2]
 
 
 def _table_tally(

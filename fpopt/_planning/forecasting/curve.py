@@ -51,7 +51,8 @@ class Stepped:
 
     def by(self, t: ArrayLike) -> Floats:
         edges = np.append(0, self.ends)
-        return np.interp(t, edges, np.append(0, np.cumsum(np.diff(edges) * self.rates)))
+        demands = np.append(0, np.cumsum(np.diff(edges) * self.rates))
+        return np.interp(np.asarray(t, dtype=float), edges, demands)
 
     def scaled(self, factor: float) -> "Stepped":
         return Stepped(self.ends, tuple(rate * factor for rate in self.rates))

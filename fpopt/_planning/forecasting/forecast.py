@@ -56,10 +56,15 @@ class Forecast:
         return float(sizes.chances @ sizes.units.astype(float) ** 2 / sizes.mean)
 
 
-def pooled_forecasts(past: Past, horizons: Floats, keep_one_offs: bool) -> list[Forecast]:
-    """A forecast for each part, with no more digits than a plan prints."""
+def pooled_forecasts(
+    past: Past, fleets: Floats, horizons: Floats, keep_one_offs: bool
+) -> list[Forecast]:
+    """A forecast for each part, with no more digits than a plan prints.
+
+    fleets: the installed base in each period, over its mean. The forecast is for that mean.
+    """
     year = PERIODS_A_YEAR.get(past.period, 1)
-    outlook = pooled_outlook(past.sales, horizons, year, keep_one_offs)
+    outlook = pooled_outlook(past.sales, horizons, year, keep_one_offs, fleets)
     forecasts = []
     for part, (sold, horizon) in enumerate(zip(past.sales.copy(), horizons, strict=True)):
         figures = (outlook.rate, outlook.decay, outlook.uncertainty)

@@ -29,17 +29,22 @@ class Outlook(NamedTuple):
 
 
 def pooled_outlook(
-    sales: Floats, horizons: Floats, year: int = 1, keep_one_offs: bool = False
+    sales: Floats,
+    horizons: Floats,
+    year: int = 1,
+    keep_one_offs: bool = False,
+    fleets: Floats | float = 1.0,
 ) -> Outlook:
     """`sales` has a row a part, oldest first, with NaN for no record and at least one record.
 
     year: the periods in a year, or 1 if there can be no season.
+    fleets: the installed base in each period, to which demand is proportional.
     """
     periods = np.arange(sales.shape[1])
     left_out = np.full(len(sales), NONE) if keep_one_offs else one_offs(sales)
     sales = np.where(periods == left_out[:, None], np.nan, sales)
-    indices = seasonal_indices(sales, year)
-    season = indices[:, periods % year]
+    indices = seasonal_indices(sales / fleets, year)
+    season = indices[:, periods % year] * fleets
     lumps = lumps_of(sales, season)
     # Counts that vary more than Poisson's say as much as fewer, in a shorter time, would.
     weight = 1 / lumps.dispersion[:, None]

@@ -17,10 +17,13 @@ _TREND_EVIDENCE = 2.0  # The fall in deviance, over the dispersion, that Akaike'
 _RARE = 0.01  # The chance that Poisson demand is flagged as rising, or as too variable
 
 
-def poisson_forecast(sales: Floats, period: str) -> Forecast:
-    """`sales` has a quantity a period, oldest first, and NaN where there is no record."""
+def poisson_forecast(sales: Floats, period: str, fleet: Floats | float = 1.0) -> Forecast:
+    """`sales` has a quantity a period, oldest first, and NaN where there is no record.
+
+    fleet: the installed base in each period, over its mean. The forecast is for that mean.
+    """
     known = np.flatnonzero(~np.isnan(sales))
-    sold, times = sales[known], known.astype(float) - len(sales) + 0.5
+    sold, times = (sales / fleet)[known], known.astype(float) - len(sales) + 0.5
     notes = doubts(sales, period)
     rate, decay, means = float(sold.mean()), 0.0, np.full(len(sold), sold.mean())
     if len(sold) < FEWEST_PERIODS:

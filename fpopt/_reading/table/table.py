@@ -38,8 +38,9 @@ class Table:
     def under(cls, sheet: Sheet, header: range, names: list[str]) -> "Table":
         """The rows below those of the header, less its repeats and any stray cell beside them."""
         places = np.arange(header.stop, len(sheet.cells))
-        body = (each[header.stop :] for each in (sheet.cells, sheet.numbers))
-        table = cls(sheet, names, {}, {}, *body, places, sheet.widths[places], tuple(sheet.notes))
+        cells, numbers = sheet.cells[header.stop :], sheet.numbers[header.stop :]
+        widths = sheet.widths[places]
+        table = cls(sheet, names, {}, {}, cells, numbers, places, widths, tuple(sheet.notes))
         for row in sheet.cells[header.start : header.stop]:  # A report repeats its header.
             first = int(np.argmax(row != ""))
             is_data = table.cells[:, first] != row[first]

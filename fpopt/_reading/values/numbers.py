@@ -19,9 +19,12 @@ from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError, shown
 
 DEADLINES = ("horizon", "last_order_time")
-DURATIONS = ("lead_time", *DEADLINES)
-TIMED = (*DURATIONS, "holding_cost", "holding_rate", "backorder_cost")
+DURATIONS = ("lead_time", "review_period", *DEADLINES)
+TIMED = (*DURATIONS, "holding_cost", "holding_rate", "backorder_cost", "forecast")
 PRICES = ("unit_cost", "late_unit_cost")
+# In percent, these are multiples of the part's price.
+MULTIPLES = ("late_unit_cost", "disposal_cost", "fallback_cost", "switch_cost", "repair_cost")
+_SHARES = ("holding_rate", "repair_share", "max_run_out_chance", "forecast_error", *MULTIPLES)
 _SIGNED = ("initial_stock", "disposal_cost")
 _LONGEST_LEAD_DAYS = 2 * 365.25
 
@@ -42,6 +45,14 @@ def numbers_of(table: Table, field: str, timeline: Timeline, choices: Choices) -
     dated = _times_until(cells, field, column.header, timeline, choices.day_first)
 
     def read(text: str) -> float:
+        if field == "early_disposal":
+            return (
+                1
+                if key(text) in WORDS["yes"]
+                else 0
+                if key(text) in ("n", *WORDS["nothing"])
+                else math.nan
+            )
         own = scale
         timed = re.fullmatch(r"([\d.,]+) ?(\D+)", text) if field in DURATIONS else None
         if timed and unit_of(timed[2]):  # 14 days, or 2W
@@ -49,7 +60,7 @@ def numbers_of(table: Table, field: str, timeline: Timeline, choices: Choices) -
         value = read_number(text.strip(), table.decimal)
         if value is None or (value < 0 and field not in _SIGNED) or _is_year(text, field, period):
             return math.nan
-        in_percent = field == "holding_rate" and is_percent(column.header) and "%" not in text
+        in_percent = field in _SHARES and is_percent(column.header) and "%" not in text
         return value * own / (100 if in_percent else 1)
 
     terms = by_value(lambda text: dated[text] if text in dated else read(text), cells, float)
@@ -70,6 +81,8 @@ def way_out(text: str, field: str, period: str) -> str:
         return f"that is a year, so give the {period}s from now" + f", or {text}-12" * (
             field in DEADLINES
         )
+    if field == "early_disposal":
+        return "it must be yes or no"
     if field in DEADLINES and is_dated(text):
         return "the history's periods have no dates, so give a number of periods"
     if field not in DURATIONS and is_number(text) and not text.startswith("-"):

@@ -1,6 +1,7 @@
 """Each part's own prices, times, stock and open orders, from all of its rows."""
 
 import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,8 @@ from fpopt._reading.part import Part
 from fpopt._reading.sales.lives import loosely
 from fpopt._reading.sales.timeline import Timeline, read_stamps
 from fpopt._reading.table.table import Table, by_value, listing
-from fpopt._reading.values.numbers import numbers_of, way_out
-from fpopt._reading.words.headings import VALUES
+from fpopt._reading.values.numbers import MULTIPLES, numbers_of, way_out
+from fpopt._reading.words.headings import VALUES, is_percent
 from fpopt._reading.words.numerals import is_unknown
 from fpopt._reading.words.vocabulary import WORDS, has, key
 from fpopt._support.compiled import Floats
@@ -79,6 +80,12 @@ def _reason_to_ignore(table: Table, field: str, values: Floats) -> str:
         return f"{shown(stock.header)} should be net of it already"
     if field == "last_order_time" and has_numbers and np.nanmax(values) < 0:
         return "its dates are all past, so they seem to be those of earlier orders"
+    if (
+        field == "forecast"
+        and "date" in table.columns
+        and not has(table.columns[field].header, "own")
+    ):
+        return "on lines of sales it is likely a past forecast; --column forecast=HEADER takes it"
     if field in ("backlog", "reserved", "horizon") and not has_numbers:
         return "it holds only yes or no" if set(map(key, table[field])) <= _TRUTHS else ""
     return ""
@@ -112,6 +119,14 @@ def _checked(
             unit = shown(table["price_unit"][row])
             parts[owners[row]].notes.append(f"the price per {unit} is taken for one unit")
     return values
+
+
+def newcomers(table: Table, parts: list[Part]) -> list[Part]:
+    """The parts of a second table that have no history, but a forecast by which to plan them."""
+    known = {loosely(part.name) for part in parts}
+    has_forecast = (table["forecast"] != "") | (table["total_forecast"] != "")
+    rows = dict(zip(table["part"][has_forecast], table.numbers[has_forecast].tolist(), strict=True))
+    return [Part(name, row) for name, row in rows.items() if name and loosely(name) not in known]
 
 
 def join_values(table: Table, parts: list[Part], timeline: Timeline, choices: Choices) -> list[str]:
@@ -170,10 +185,13 @@ def _set_latest(
     owners: np.ndarray,
     may_differ: bool,
 ) -> None:
-    latest = np.zeros(len(parts), dtype=int)
+    latest, cells, header = (
+        np.zeros(len(parts), dtype=int),
+        table[field],
+        table.columns[field].header,
+    )
     for row in _one_a_part(rows, owners):
-        is_rate = field == "holding_cost" and "%" in table.cells[row, table.columns[field].index]
-        parts[owners[row]].values["holding_rate" if is_rate else field] = float(values[row])
+        parts[owners[row]].values |= _entry(field, float(values[row]), cells[row], header)
         latest[owners[row]] = row
     for row in _one_a_part(rows[values[rows] != values[latest[owners[rows]]]], owners):
         part, taken = parts[owners[row]], table.numbers[latest[owners[row]]]
@@ -183,6 +201,15 @@ def _set_latest(
             part.faults.append(
                 f"rows {table.numbers[row]} and {taken} disagree on {field}; keep one"
             )
+
+
+def _entry(field: str, value: float, cell: str, header: str) -> dict[str, Any]:
+    """A cost in percent is a share of the price."""
+    if field == "holding_cost" and "%" in cell:
+        return {"holding_rate": value}
+    if field in MULTIPLES and ("%" in cell or is_percent(header)):
+        return {field: f"{100 * value:.12g}%"}
+    return {field: bool(value) if field == "early_disposal" else value}
 
 
 def _set_sums(
