@@ -31,6 +31,7 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-benchmark
 	$(BIN)/pip install --quiet --no-deps stockpyl
+	$(BIN)/python -m studies.timings
 	$(BIN)/python -m studies.benchmark
 
 # The backtest's data does not ship with fpopt, so it is rerun only when HISTORIES names its folder.

@@ -1,12 +1,13 @@
 """What the adjustment a is worth, and a power approximation of it that has no unit."""
 
 import dataclasses
+import itertools
 import warnings
 from typing import Any
 
 import fpopt
 from studies.gaps import FACTORS, HEURISTICS, gap, solved
-from studies.problems import WIDE, random_cases, thesis_cases
+from studies.problems import WIDE, cases_of, random_cases, thesis_cases
 from studies.study import Row, Study, read
 
 SEED = 46
@@ -44,6 +45,21 @@ def _on_random_cases(case: Row) -> list[Row]:
     return _three_ways(case, ("h1_text",))
 
 
+def _free_scenarios() -> list[Row]:
+    return [case for case in cases_of("thesis-scenarios") if not case["setup_cost"]]
+
+
+def _by_reading(case: Row) -> list[Row]:
+    """The thesis's claim of about 2% is for K = 0 and a tuned a."""
+    problem, best, _ = solved(case)
+    rows = []
+    for reading, service_type, offset in itertools.product(("tables", "text"), (2, 1), (0, 1)):
+        settings: Row = {"reading": reading, "service_type": service_type, "reorder_offset": offset}
+        tuning = _tuned(problem, fpopt.LookAhead(**settings))
+        rows.append(settings | {"best_a": gap(tuning.cost, best.cost)})
+    return rows
+
+
 def refitted() -> fpopt.PowerApproximation:
     """A best a on the edge of the range, or with no effect, is no measurement, and is left out."""
     table = read("tuned").head(FITTED).query("is_interior")
@@ -70,6 +86,7 @@ def _coefficients(_: Row) -> list[Row]:
 
 STUDIES = [
     Study("adjustment", thesis_cases, _on_thesis_cases),
+    Study("claim", _free_scenarios, _by_reading),
     Study("tuned", lambda: random_cases(FITTED + LEFT_OUT, SEED, WIDE), _on_random_cases, SEED),
     Study("power", lambda: [{}], _coefficients, SEED),
     Study("refitted", _left_out_cases, _with_refitted, SEED),

@@ -26,13 +26,17 @@ ASSUMED: dict[str, Any] = {
 
 
 class Sample(NamedTuple):
-    """month: its length in the file's periods. known: the periods kept before the holdout."""
+    """month: its length in the file's periods. known: the periods kept before the holdout.
+
+    unseen: the file's last periods, which are left out altogether.
+    """
 
     file: str
     holdout: int = 24
     every: int = 3
     month: float = 1
     known: int | None = None
+    unseen: int = 0
 
 
 SAMPLES = {
@@ -41,6 +45,8 @@ SAMPLES = {
     "carparts-short": Sample("carparts.csv", known=15),
     "synthetic-mixed-lumps": Sample("synthetic-mixed-lumps.csv"),
     "manufacturing": Sample("manufacturing.csv", holdout=52, every=13, month=52 / 12),
+    # What the history could have told: the same test, on the weeks before that holdout.
+    "manufacturing-earlier": Sample("manufacturing.csv", 39, 13, 52 / 12, unseen=52),
 }
 
 
@@ -48,6 +54,7 @@ def chosen_sales(folder: Path, sample: Sample) -> pd.DataFrame:
     """Slow movers with no missing period, as written, and without the file's own costs."""
     periods = fpopt.read_history(folder / sample.file).sales.shape[1]
     sales = pd.read_csv(folder / sample.file, index_col=0).iloc[::2, -periods:].dropna()
+    sales = sales.iloc[:, : periods - sample.unseen]
     sales = sales[sales.iloc[:, : -sample.holdout].mean(axis=1) * sample.month < MOST_A_MONTH]
     sales = sales.sample(min(PARTS, len(sales)), random_state=SEED)
     return sales.iloc[:, -sample.holdout - (sample.known or periods) :].copy()
@@ -66,7 +73,7 @@ def judge(folder: Path, sample: Sample, n_jobs: int) -> pd.DataFrame:
 
 def main(
     folder: Path,
-    results: Annotated[Path, typer.Option(help="The folder for backtest.csv.")] = RESULTS,
+    results: Annotated[Path, typer.Option(help="The folder for the results.")] = RESULTS,
     n_jobs: int = -1,
     scheduler: str | None = None,
 ) -> None:
@@ -77,6 +84,8 @@ def main(
         raise typer.BadParameter(str(error)) from None
     table = pd.concat(tables, names=["set"]).reset_index("set")
     write("backtest", table, SEED, results)
+    kinds = {name: pd.DataFrame(each.attrs["kinds"]) for name, each in tables.items()}
+    write("backtest-kinds", pd.concat(kinds, names=["set"]).reset_index("set"), SEED, results)
     print(table.loc[:, :"realised_fill_rate"].to_string(index=False))
 
 

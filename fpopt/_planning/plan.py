@@ -1,9 +1,10 @@
 """What to order today, for every part in a sales history."""
 
 import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from fpopt._planning.budget import keep_to_budget
+from fpopt._planning.budget import Budget, keep_to_budget
 from fpopt._planning.calendar import Calendar
 from fpopt._planning.case import Case
 from fpopt._planning.cases import MODELS, Method, Model, catalogue_of
@@ -92,8 +93,8 @@ def plan(
         common["backorder_cost"] = found["backorder_cost"]
         assumptions.append(sentence)
     if budget is not None:
-        cases, spending, sentence = keep_to_budget(budget, cases, n_jobs)
-        found, results = found | spending, None
+        (cases, spending, sentence), results = _within_budget(budget, cases, figures, n_jobs)
+        found |= spending
         assumptions.append(sentence)
     results = results or for_each_part(figures, cases, n_jobs, "Planning")
 
@@ -112,6 +113,22 @@ def plan(
         "last_period": str(calendar.last) if calendar.is_dated else int(calendar.last),
     }
     return table
+
+
+def _within_budget(
+    budget: float,
+    cases: list[Case | InputError],
+    figures: Callable[[Case], Any],
+    n_jobs: int | None,
+) -> tuple[Budget, list[Any]]:
+    """If a part fails once it has its share, the budget is shared out again without it."""
+    while True:
+        kept = keep_to_budget(budget, cases, n_jobs)
+        results = for_each_part(figures, kept.cases, n_jobs, "Planning")
+        failed = {i: each for i, each in enumerate(results) if isinstance(each, InputError)}
+        if not any(isinstance(kept.cases[i], Case) for i in failed):
+            return kept, results
+        cases = [failed.get(i, case) for i, case in enumerate(cases)]
 
 
 def _year_ends(cases: list[Case | InputError], calendar: Calendar) -> Floats | None:

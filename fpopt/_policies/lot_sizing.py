@@ -46,9 +46,16 @@ class Lots(ComparedByValue):
 
 
 def lot_sizes(problem: Problem, t: float | None = None, *, min_orders: int = 1) -> Lots:
-    """The best lots for [t + L, H], the first of them ordered at t, by default −L.
+    """The best lots if demand were certain, which is Heuristic 1's inner problem.
 
-    Demand flows at λ(t), whatever its sizes and uncertainty, and nothing is discounted.
+    problem: its demand flows at λ(t), with no lumps, no doubt and no discounting.
+    t: when the first lot is ordered, by default −L. The lots cover the time from t + L to H.
+    min_orders: the fewest lots allowed.
+
+    Returns `Lots`: when each arrives, its size, and the setup and holding cost of them all.
+
+    >>> round(float(sum(fpopt.lot_sizes(problem).sizes)), 6)
+    40.0
     """
     lead_time = problem.lead_time
     start = 0.0 if t is None else number("t", t, -lead_time, problem.cutoff) + lead_time

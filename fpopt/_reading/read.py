@@ -54,14 +54,25 @@ def read_history(
     negative: Literal["returns", "sales"] | None = None,
     repeats: Literal["keep", "drop"] | None = None,
 ) -> History:
-    """Read a text file, a workbook or a DataFrame. `parts` holds per-part values.
+    """Read past sales from a text file, a workbook or a DataFrame.
 
-    `columns` maps a field to a header that is not recognised, and `units` to its unit of time, as
-    {"lead_time": "days"}. `where` keeps the lines that have one value, or one of several, in a
-    column. `end` is the history's last period; later sales are left out.
+    history: the sales.
+    parts: a second table, with values for each part.
+    columns: the header of each field that is not recognised, as {"unit_cost": "Net buy"}.
+    units: a column's unit, as {"lead_time": "days"}.
+    where: the lines to keep, by the value or values of a column, as {"Type": "Sale"}.
+    period: the unit of time, from "day" to "year".
+    end: the history's last period. Later sales are left out.
+    sheet, encoding: the workbook's sheet, or the text file's code page.
+    day_first, blank, decimal, fiscal_start, negative, repeats: these settle what a file leaves
+        open. The `InputError` that asks for one has `answers`, each with a `label` and the
+        `keywords` to add.
 
-    The rest settle what the file leaves open. The InputError that asks for one has `answers`, each
-    with a `label` and the `keywords` to add.
+    Returns a `History`, for `plan` or `backtest`. Its `notes` say how the file was read.
+
+    >>> sales = pd.DataFrame({"part": "seal", "date": ["2025-01", "2025-02"], "quantity": [4, 5]})
+    >>> fpopt.read_history(sales).period
+    'month'
     """
     from fpopt._reading import pipeline
 

@@ -16,7 +16,7 @@ def save_report(plan: "pd.DataFrame", path: FilePath) -> None:
 
     Returns nothing.
 
-    >>> fpopt.save_report(table, "report.html")  # doctest: +SKIP
+    >>> fpopt.save_report(plan, "report.html")
     """
     from fpopt._reports.finance import report
 

@@ -66,7 +66,13 @@ class _Levels(NamedTuple):
 def advise(problem: Problem, solution: Solution | None = None) -> Advice:
     """What to order now and when to order again; also when to give stock up, and when to switch.
 
-    Give this problem's `solution` to save time.
+    problem: the problem to advise on.
+    solution: this problem's, if you have it already, to save time.
+
+    Returns an `Advice`, which prints as sentences.
+
+    >>> fpopt.advise(problem).last_time_buy
+    50
     """
     check_problem(problem)
     best = solve(problem) if solution is None else solution

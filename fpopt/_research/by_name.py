@@ -14,9 +14,16 @@ from fpopt._policies.names import PolicyOrName, as_policy
 def evaluate(
     problem: Problem, policy: PolicyOrName, *, actual_demand: Demand | None = None
 ) -> Evaluation:
-    """The policy's exact expected cost, its parts, its expected orders and its fill rate.
+    """A policy's exact expected cost.
 
-    With `actual_demand`, the policy plans for `problem.demand` and meets that rate instead.
+    problem: the problem that the policy faces.
+    policy: any policy, or its name.
+    actual_demand: a rate that the policy meets, although it plans for `problem.demand`.
+
+    Returns an `Evaluation`: the cost, its parts, the expected orders and the fill rate.
+
+    >>> round(fpopt.evaluate(problem, "rule-of-thumb").cost, 1)
+    86.2
     """
     return exact.evaluate(problem, as_policy(policy), actual_demand=actual_demand)
 
@@ -32,8 +39,17 @@ def simulate(
 ) -> many_paths.Simulation:
     """The policy's cost on random paths, in continuous time.
 
-    With `actual_demand`, the policy plans for `problem.demand` and meets that rate instead.
-    It warns if the replications are too few for the interval to hold.
+    problem: the problem that the policy faces.
+    policy: any policy, or its name.
+    replications: the number of paths. It warns if they are too few for the interval to hold.
+    seed: one seed gives every policy the same paths.
+    n_jobs: the cores to use, −1 for all.
+    actual_demand: a rate that the policy meets, although it plans for `problem.demand`.
+
+    Returns a `Simulation`: the mean cost, its 95% interval, and each replication's cost.
+
+    >>> round(fpopt.simulate(problem, "rule-of-thumb").mean)
+    86
     """
     return many_paths.simulate(
         problem, as_policy(policy), replications, seed, n_jobs, actual_demand=actual_demand
@@ -48,9 +64,17 @@ def replay(
     *,
     repaired: ArrayLike | None = None,
 ) -> one_path.Replay:
-    """Play the policy against a customer at each of these times, given in any order.
+    """Play a policy against given customers.
 
-    `sizes` are the units that they take; by default, one each. `repaired` says for each whether
-    repair serves that customer; by default it serves none.
+    problem: the problem that the policy faces.
+    policy: any policy, or its name.
+    demand_times: when each customer comes, in any order.
+    sizes: the units that each takes; by default one.
+    repaired: for each, whether repair serves that customer; by default it serves none.
+
+    Returns a `Replay`: the orders, the stock over time and the cost.
+
+    >>> [order.quantity for order in fpopt.replay(problem, "levels:1,3", [1.0, 2.0]).orders]
+    [3, 2]
     """
     return one_path.replay(problem, as_policy(policy), demand_times, sizes, repaired)

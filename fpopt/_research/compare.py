@@ -24,9 +24,18 @@ _EXTRAS = (*OPTIONAL_PARTS, *MEASURES)
 def compare(
     problem: Problem, policies: Policies | None = None, tolerance: float = 1e-4
 ) -> "pd.DataFrame":
-    """One row for the optimum, then one a policy: by default, every built-in one.
+    """The exact cost of several policies, and each one's gap to the optimum.
 
-    A policy that does not apply has a null cost, and the reason in `note`.
+    problem: the problem to compare them on.
+    policies: a list of policies or their names, or a dict of them by label. By default they are the
+        rule of thumb, the thesis's heuristics and a single last-time buy.
+    tolerance: the relative error allowed in the optimum.
+
+    Returns a DataFrame with a row for the optimum and then one for each policy. A policy that does
+    not apply has a null cost, and the reason in `note`.
+
+    >>> fpopt.compare(problem, ["look-ahead"]).gap_percent.round(1).tolist()
+    [0.0, 12.0]
     """
     import pandas as pd
 

@@ -92,7 +92,8 @@ def fit_power(
 
     Returns a `PowerApproximation`, whose `predict` gives the setting for another problem.
 
-    >>> print(fit_power({"horizon": [5, 10, 20, 40], "adjustment": [1.1, 3.5, 14.0, 47.0]}, 45))
+    >>> tuned = {"horizon": [5, 10, 20, 40], "adjustment": [1.1, 3.5, 14.0, 47.0]}
+    >>> print(fpopt.fit_power(tuned, 45))
     a = 0.05638 H^1.825; R² 0.999
     """
     import pandas as pd

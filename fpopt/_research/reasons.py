@@ -66,9 +66,16 @@ def explain_gaps(
     *,
     comparison: "pd.DataFrame | None" = None,
 ) -> dict[str, str]:
-    """A reason for each gap of more than `above` percent, by the policy's name in `compare`.
+    """Why some policies cost much more than the optimum.
 
-    Give the `comparison` of this problem and these policies to save time.
+    problem, policies: as for `compare`.
+    above: the gap, in percent, beyond which a reason is wanted.
+    comparison: what `compare` returned for these, if you have it already, to save time.
+
+    Returns a dict of sentences, by the policy's name in `compare`.
+
+    >>> len(fpopt.explain_gaps(problem, ["myopic", "rule-of-thumb"], above=20))
+    1
     """
     check_problem(problem)
     above, named = number("above", above), dict(rivals(policies))

@@ -52,7 +52,7 @@ def sweep(
 
     >>> table = fpopt.sweep(problem, {"setup_cost": [0, 10]}, ["rule-of-thumb"])
     >>> table.cost.round(1).tolist()
-    [44.9, 44.9, 86.1, 86.2]
+    [48.1, 48.1, 86.1, 86.2]
     """
     check_problem(problem)
     fields = {name: getattr(problem, name) for name in FIELDS}

@@ -66,7 +66,9 @@ def tune(
 
     Returns a `Tuning`. It warns if the best value lies at a bound.
 
-    >>> tuned = tune(problem, Levels(0, 20), parameters={"order_up_to": (5, 40)})  # doctest: +SKIP
+    >>> bounds = {"order_up_to": (5, 40)}
+    >>> fpopt.tune(problem, fpopt.Levels(1, 20), method="exact", parameters=bounds).parameters
+    {'order_up_to': 23}
     """
     check_problem(problem)
     one_of("method", method, ("simulation", "exact"))

@@ -58,10 +58,17 @@ class Verification:
 def verify(
     problem: Problem, solution: Solution | None = None, *, steps: int | None = None, seed: int = 0
 ) -> Verification:
-    """Check a solution, by default `solve`'s, by methods that share no recursion with it.
+    """Check a solution by methods that share no recursion with the solver.
 
-    A last check, by `evaluate`, is that its cost is its policy's.
-    `steps` is the linear program's time grid; by default 32, or as many as fit.
+    problem: one with an expected demand of up to 700.
+    solution: by default, that of `solve`.
+    steps: the linear program's time grid; by default 32, or as many as fit.
+    seed: that of the simulation.
+
+    Returns a `Verification`, with each check and whether they all agree.
+
+    >>> fpopt.verify(problem.replace(demand=0.5), steps=8).agrees
+    True
     """
     from fpopt._engines.checks import sizing
     from fpopt._research import comparisons

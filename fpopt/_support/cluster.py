@@ -13,7 +13,12 @@ _SECONDS_FOR_A_WORKER = 30
 def cluster(scheduler: str | None) -> Iterator[None]:
     """Within the block, parallel work runs on the Dask cluster at this address, if there is one.
 
-    Its workers need the same fpopt. The numbers are the same as on one core.
+    scheduler: the cluster's address, such as "tcp://127.0.0.1:8786", or None for this machine.
+
+    Returns a context manager. The workers need the same fpopt, and give the same numbers.
+
+    >>> with fpopt.cluster(None):
+    ...     table = fpopt.sweep(problem, {"setup_cost": [0, 10]}, ["rule-of-thumb"])
     """
     if scheduler is None:
         yield

@@ -23,7 +23,15 @@ _GAPS = ["mean_gap_percent", "median_gap_percent", "worst_gap_percent"]
 
 
 def benchmark(table: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
-    """For each test bed and policy, a mark at the mean gap and a line from median to worst."""
+    """For each test bed and policy, a mark at the mean gap and a line from median to worst.
+
+    table: what `fpopt.benchmark` returned.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.benchmark(fpopt.benchmark(["stationary"], "thesis-scenarios"))
+    """
     check_table("table", table, _GAPS, "fpopt.benchmark")
     table = table.dropna(subset=_GAPS)
     if table.empty:

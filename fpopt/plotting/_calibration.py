@@ -13,7 +13,17 @@ if TYPE_CHECKING:
 
 
 def calibration(backtest: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
-    """Realised against predicted cost, for up to ten equal groups of parts by predicted cost."""
+    """Realised against predicted cost, for up to ten equal groups of parts by predicted cost.
+
+    backtest: what `fpopt.backtest` returned.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> sales = pd.DataFrame([[3, 1, 4, 1, 5, 2, 2, 6]], ["seal"], range(1, 9))
+    >>> costs = {"lead_time": 1, "unit_cost": 10, "holding_cost": 0.2, "backorder_cost": 20}
+    >>> ax = fpopt.plotting.calibration(fpopt.backtest(sales, holdout=2, **costs))
+    """
     points = getattr(backtest, "attrs", {}).get("calibration")
     if not points or "method" not in backtest:
         raise InputError(

@@ -45,6 +45,14 @@ def decisions(
     A review, or any other rule for a single moment, is drawn as a bar. A black line shows the
     position reached by an order from the highest position that orders. A policy that learns is
     drawn for the expected number of customers so far.
+
+    problem: the problem that the policy faces.
+    policy: a policy or its name.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.decisions(problem.replace(pack_size=4))
     """
     table = _table(problem, policy)
     ax = axes_or_new(ax)

@@ -21,7 +21,16 @@ _TIMES, _QUANTITIES = 40, 25
 
 
 def rundown(plan: "pd.DataFrame", part: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """A part's stock on hand over time: its mean, and the range that holds it 9 times in 10."""
+    """A part's stock on hand over time: its mean, and the range that holds it 9 times in 10.
+
+    plan: what `fpopt.plan` returned, given a `last_order_time`.
+    part: its name; by default the first.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.rundown(plan, "seal")
+    """
     last, orders = _last_order(plan, part)
     problem, calendar = last.problem, Calendar.of_plan(plan.attrs)
     deliveries = np.array([problem.lead_time, last.time + problem.lead_time])
@@ -54,6 +63,14 @@ def trade_off(plan: "pd.DataFrame", part: str | None = None, ax: "Axes | None" =
     """A part's expected cost and its chance of running out, against the size of its last order.
 
     If that order lies ahead, its size depends on the sales until then, and this is its mean.
+
+    plan: what `fpopt.plan` returned, given a `last_order_time`.
+    part: its name; by default the first.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.trade_off(plan, "seal")
     """
     last, orders = _last_order(plan, part)
     planned, case = last.expected(orders), last.case

@@ -43,13 +43,18 @@ class _Drawn(NamedTuple):
 def levels(problem: Problem, policies: Policies | None = None, ax: "Axes | None" = None) -> "Axes":
     """Each policy's s(t) and S(t), and its first instalment; by default the optimum's.
 
-    `policies` is a policy or its name, or a list or a dict of them. One that does not apply, or
-    that acts at reviews and so has no levels, is left out with a warning. One that learns is drawn
-    for a few numbers of customers so far, each over the times when it is plausible.
-
+    A policy that learns is drawn for a few numbers of customers so far, each while it is plausible.
     Under `review_period` the levels are marks at the reviews. For orders of another form than
-    (s, S), it draws the order point, which is the highest position that orders, and the position
-    that this order reaches.
+    (s, S), it draws the highest position that orders, and the position that this order reaches.
+
+    problem: the problem that the policies face.
+    policies: a policy or its name, or a list or a dict of them. One that does not apply, or that
+        chooses its own reviews and so has no levels, is left out with a warning.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.levels(problem, ["optimal", "rule-of-thumb"])
     """
     tables = _tables(problem, "optimal" if policies is None else policies)
     ax = axes_or_new(ax)

@@ -45,7 +45,15 @@ _EVENT_MARKS = {
 
 
 def costs(comparison: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
-    """A bar for each policy of `compare` that applies, split into the parts of its cost."""
+    """A bar for each policy of `compare` that applies, split into the parts of its cost.
+
+    comparison: what `fpopt.compare` returned.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.costs(fpopt.compare(problem))
+    """
     parts = [*PARTS, *(p for p in OPTIONAL_PARTS if p in getattr(comparison, "columns", ()))]
     check_table("comparison", comparison, ("cost", *parts), "fpopt.compare")
     if len(comparison[case_fields(comparison)].astype(str).drop_duplicates()) > 1 and (
@@ -76,6 +84,13 @@ def path(replay: Replay, ax: "Axes | None" = None) -> "Axes":
     """The inventory position, the net stock and the orders on one path of demand.
 
     Repairs, fallbacks, disposals and a switch are marked at the net stock that they leave.
+
+    replay: what `fpopt.replay` returned.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.path(fpopt.replay(problem, "optimal", [1.0, 2.5, 4.0]))
     """
     if not isinstance(replay, Replay):
         raise InputError(
@@ -103,7 +118,12 @@ def distribution(
 ) -> "Axes":
     """A histogram of the replications' costs, with their mean and their 95% quantile.
 
-    A dict of simulations by label is drawn on common bins.
+    simulations: what `fpopt.simulate` returned, or a dict of those by label.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.distribution(fpopt.simulate(problem, "optimal"))
     """
     runs = simulations if isinstance(simulations, Mapping) else {"Replications": simulations}
     if not runs or not all(isinstance(run, Simulation) for run in runs.values()):
@@ -132,6 +152,13 @@ def tuning(tuning: Tuning, ax: "Axes | None" = None) -> "Axes":
     """Cost against the first tuned setting, with its best value and the range that is as good.
 
     If several settings were tuned, each point tried is a dot.
+
+    tuning: what `fpopt.tune` returned.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.tuning(fpopt.tune(problem, method="exact"))
     """
     if not isinstance(tuning, Tuning):
         raise InputError(f"tuning is {shown(tuning)}; it must be what fpopt.tune returns")

@@ -29,7 +29,16 @@ _WIDE_GAP = 30  # Percent; on a linear scale that reaches further, the small gap
 
 
 def gaps(sweep: "pd.DataFrame", by: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """Each policy's gap to the optimum: `plotting.sweep` for the result `gap_percent`."""
+    """Each policy's gap to the optimum: `plotting.sweep` for the result `gap_percent`.
+
+    sweep: what `fpopt.sweep` returned.
+    by: the field for the horizontal axis; by default the first that varies.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> ax = fpopt.plotting.gaps(fpopt.sweep(problem, {"setup_cost": [5, 10]}, ["stationary"]))
+    """
     return sweep_result(sweep, "gap_percent", by, ax)
 
 
@@ -40,6 +49,16 @@ def sweep_result(
 
     Where cases share a value of `by`, a mark is their mean and a bar their range. The legend counts
     the cases of a policy that lacks the result in some.
+
+    sweep: what `fpopt.sweep` returned.
+    result: the column to draw.
+    by: the field for the horizontal axis.
+    ax: the Axes to draw on; by default those of a new figure.
+
+    Returns the Axes.
+
+    >>> table = fpopt.sweep(problem, {"setup_cost": [5, 10]}, ["stationary"])
+    >>> ax = fpopt.plotting.sweep(table, "fill_rate")
     """
     check_table("sweep", sweep, [result], "fpopt.sweep")
     by, is_gap = _chosen_field(sweep, by), result == "gap_percent"

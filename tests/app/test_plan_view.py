@@ -1,6 +1,7 @@
 """The Plan view: in Chromium from upload to download, and without a browser for the rest."""
 
 import functools
+import re
 import threading
 from contextlib import suppress
 
@@ -14,6 +15,7 @@ from fpopt._app.plan_reading import in_page_words
 from fpopt._cli.app import _PAGE
 from fpopt._support.parallel import in_parallel
 
+IDLE = ("data-test-script-state", "notRunning")
 MARKUP = "<b>=1+1</b>"
 MONTHS = ",".join(f"2020-{month:02}" for month in range(1, 9))
 # With blanks and never a 0, the reader must ask what a blank means.
@@ -32,6 +34,8 @@ def test_from_upload_to_download_in_a_browser(page, run, tmp_path):
     def upload(name):
         """Streamlit can drop an upload that starts in the same instant as a run of the page."""
         for _ in range(6):
+            expect(page.get_by_test_id("stApp")).to_have_attribute(*IDLE)
+            page.locator("input[type=file]").first.set_input_files([])
             page.locator("input[type=file]").first.set_input_files(tmp_path / name)
             with suppress(AssertionError):
                 return expect(page.get_by_text(name).first).to_be_visible(timeout=10_000)
@@ -47,6 +51,7 @@ def test_from_upload_to_download_in_a_browser(page, run, tmp_path):
     for name, text in COSTS.items():
         field(name).fill(text)
         page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile("backorder_cost=50"))
 
     upload("letter.csv")
     message = page.get_by_test_id("stAlert")
@@ -65,7 +70,7 @@ def test_from_upload_to_download_in_a_browser(page, run, tmp_path):
     expect(page.locator("b")).to_have_count(0)
 
     other = page.context.new_page()
-    other.goto(page.url)
+    other.goto(page.url.partition("?")[0])
     other.get_by_role("button", name="Use the synthetic example").click()
     expect(other.get_by_role("textbox", name="Horizon")).to_have_value("24")
     other.locator("input[type=file]").first.set_input_files(tmp_path / "huge.csv")
@@ -80,6 +85,25 @@ def test_from_upload_to_download_in_a_browser(page, run, tmp_path):
     saved = cells(tmp_path / "page.xlsx")
     assert saved == cells(tmp_path / "command.xlsx")
     assert [row[0] for row in saved["plan"][1:]] == [(MARKUP, "s"), ("=2+2", "s")]
+
+
+def test_a_last_time_buy_in_a_browser(page, tmp_path):
+    from playwright.sync_api import expect
+
+    page.get_by_text("Make a last-time buy").click()
+    page.get_by_role("textbox", name="Most risk of running out").fill("5%")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile("max_run_out_chance"))
+    page.reload()
+    expect(page.get_by_role("textbox", name="Most risk of running out")).to_have_value("5%")
+
+    page.get_by_role("button", name="Use the synthetic example").click()
+    expect(page.get_by_text("Read 6 parts")).to_be_visible()
+    page.get_by_role("button", name="Plan", exact=True).click()
+    with page.expect_download(timeout=180_000) as saving:
+        page.get_by_role("button", name="Download report.html").click()
+    saving.value.save_as(tmp_path / "report.html")
+    assert "004417" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def opened(sales, **typed):
@@ -117,6 +141,8 @@ def test_only_the_button_plans(monkeypatch):
     app.selectbox("plan.field.part").set_value("=2+2 (row 3)")
     app.text_input("plan.field.filter").set_value("<B>").run()
     assert list(app.dataframe[0].value.part) == [MARKUP]
+    app.text_input("plan.field.filter").set_value("=2").run()
+    assert set(app.dataframe[0].value.part) == {"'=2+2"}  # The table's toolbar can save a CSV file.
     assert "=2+2: order" in texts(app.text)
 
     press(app, "Open as a problem")
@@ -144,8 +170,10 @@ def test_a_column_and_its_unit_are_set_and_undone():
 def test_a_part_in_coarser_units_says_so_as_a_problem():
     app = opened(f"Part,Price,{MONTHS}\nA,1,9000,100,20000,50,7000,30000,10,8000\n", horizon="2")
     press(app, "Plan")
+    (pieces,) = re.findall(r"A: order ([\d,]+) now", texts(app.text))
     press(app, "Open as a problem")
-    assert "planned in units of" in texts(app.toast)
+    shown = " ".join(map(texts, (app.text, app.markdown, app.subheader)))
+    assert f"Order {pieces} pieces now" in shown and "planned in units of" in shown
 
 
 def test_the_backtest_is_the_library_s():

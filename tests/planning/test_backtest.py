@@ -122,9 +122,9 @@ def test_the_textbook_rule():
 
 
 def test_intervals_are_paired():
-    outcomes = np.random.default_rng(2).random((12, 5, 8))
-    outcomes[..., 7] = 3
-    for name, column in (("cost_difference", 5), ("fill_rate_difference", 6)):
+    outcomes = np.random.default_rng(2).random((12, 5, 12))
+    outcomes[..., 9] = 3
+    for name, column in (("cost_difference", 7), ("fill_rate_difference", 8)):
         test = stats.ttest_rel(outcomes[:, 4, column], outcomes[:, 0, column])
         row = scores(outcomes)[4]
         assert (row[f"{name}_low"], row[f"{name}_high"]) == approx(test.confidence_interval())

@@ -1,11 +1,15 @@
 """Every example in the README and the docs, run in an empty folder."""
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
+from cases import FALLING
 
 import fpopt
 from studies.summary.docs import PAGES, with_tables
@@ -67,3 +71,32 @@ def test_links_lead_somewhere(page):
 def test_the_reference_covers_the_public_interface():
     reference = next(page for page in PAGES if page.name == "reference.md").read_text("utf-8")
     assert [name for name in fpopt.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+PUBLIC = [getattr(module, name) for module in (fpopt, fpopt.plotting) for name in module.__all__]
+
+
+@pytest.fixture(scope="module")
+def plan():
+    sales = pd.DataFrame([[3, 1, 4, 1, 5, 2, 2, 6]], ["seal"], range(1, 9))
+    costs = {"lead_time": 1, "unit_cost": 10, "holding_cost": 0.2, "backorder_cost": 20}
+    return fpopt.plan(sales, horizon=6, last_order_time=0, **costs)
+
+
+@pytest.mark.parametrize(
+    "function", [*filter(inspect.isfunction, PUBLIC)], ids=lambda each: each.__name__
+)
+def test_help_gives_the_arguments_the_result_and_an_example(function, plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(function)
+    described = re.findall(r"\w+", " ".join(re.findall(r"^([\w, ]+): ", text, re.M)))
+    assert set(inspect.signature(function).parameters) <= set(described)
+    assert "\nReturns " in text
+    names = {"fpopt": fpopt, "pd": pd, "problem": FALLING, "plan": plan}
+    example = doctest.DocTestParser().get_doctest(text, names, function.__name__, None, 0)
+    report = []
+    outcome = doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(
+        example, out=report.append
+    )
+    plt.close("all")
+    assert outcome.attempted and not outcome.failed, "".join(report)

@@ -11,6 +11,7 @@ from studies.study import Study, read
 # One long case each
 SLOW = {"table-3-2", "table-3-3", "table-3-4", "readings", "checks", "checks-learning"}
 SAMPLES = {"convergence": 1, "assumptions": 3, "settings": 1, "open-questions": 1, "baselines": 1}
+SAMPLES |= {"options": 1, "claim": 2}
 
 
 @pytest.mark.parametrize("name", [name for name in STUDIES if name not in SLOW])

@@ -53,7 +53,17 @@ class Solution:
 
 
 def solve(problem: Problem, tolerance: float = 1e-4) -> Solution:
-    """The optimal policy, refined until its error is at most `tolerance` times its cost."""
+    """The optimal policy and its expected cost.
+
+    problem: the problem to solve.
+    tolerance: the relative error allowed, 1e-8 or more. It warns if it cannot reach it.
+
+    Returns a `Solution`: the `policy`, its exact `cost`, and an estimate of the `error`.
+
+    >>> best = fpopt.solve(problem)
+    >>> round(best.cost, 2), best.policy.order_up_to(2.0)
+    (86.14, 24)
+    """
     check_problem(problem)
     return solve_until(problem, problem.deadline, check_tolerance(tolerance))
 

@@ -19,6 +19,7 @@ _VARIANCES = np.array([0.00005, 0.001, 0.01, 0.05, 0.2, 0.6, 1.8, 6])
 _BLOCKS = 24  # A longer history is judged in this many blocks of periods.
 _FEWEST_WITNESSES, _MANY_CUSTOMERS = 10, 20
 _STEADY_SHARE = 0.3  # Whatever its neighbours do, a part may be flat and steady.
+_TREND_EVIDENCE = 3  # It takes this many times the customers to show a trend as to show a rate.
 _LEAST_DOUBT = 0.05**2  # No history makes the coming years surer than this.
 
 
@@ -56,7 +57,7 @@ def level_of(customers: Floats, season: Floats, horizons: Floats) -> Level:
     vague = np.exp(-np.abs(changes) / 1.5) * np.where(changes == 0, 4, 1) / (1 + variances)
     prior = catalogue_prior(likelihood, vague)
     is_steady = (changes == 0) & (variances <= _VARIANCES[1])
-    steady_weight = _STEADY_SHARE * prior.sum(axis=1) * (1 - unproven(counts))
+    steady_weight = _STEADY_SHARE * prior.sum(axis=1) * (1 - unproven(counts / _TREND_EVIDENCE))
     prior += np.outer(steady_weight, is_steady / is_steady.sum())
     chances = posterior(likelihood, prior)
     slope, drift = chances @ changes / periods, chances @ variances / periods

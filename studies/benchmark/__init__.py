@@ -1,0 +1,1 @@
+"""fpopt's speed and memory, as ratios measured in one run. Memory needs Linux."""
