@@ -45,7 +45,7 @@ pdf: .venv/installed-paper
 	$(BIN)/python -m studies.figures
 	$(BIN)/python -m studies.summary
 	$(BIN)/python -m studies.workbook
-	cp out/figures/gaps.png docs/
+	cp out/figures/gaps.png out/figures/decisions.png docs/
 	$(BIN)/python paper/build.py
 
 $(BIN)/pip:

@@ -10,12 +10,12 @@ price, and find the optimal, falling order-up-to levels for a constant Poisson r
 cost. Pinçe and Dekker @pince2011 adapt one-for-one ordering to a foreseen drop in the rate.
 Inderfurth and Mukherjee @inderfurth2008 combine the final order with extra production and
 remanufacturing in a stochastic dynamic program, and Inderfurth and Kleber @inderfurth2013 give
-periodic order-up-to heuristics for them, with updated forecasts. Çay @cay2013 poses our problem,
+periodic order-up-to heuristics for them, with updated forecasts. Çay @cay2013 poses our basic problem,
 with a setup cost, a lead time and a falling Poisson rate, and simulates two heuristics without an optimum to
 compare them with. The nearest model that we know is Ozyoruk, Erkip and Ararat's @ozyoruk2022. As
 Özyörük's thesis @ozyoruk2020 presents it, demand is nonhomogeneous Poisson, and a dynamic program
-decides each period whether to order, to wait, or to give up stock for an outside source. We review
-continuously, and have no such exit.
+decides each period whether to order, to wait, or to give up stock for an outside source. That exit is
+our switch; we review continuously, and combine it with the other options.
 
 *Non-stationary $(s, S)$ policies.* Scarf @scarf1960 proved by $K$-convexity that $(s, S)$ policies
 are optimal under periodic review. Stationary optima have efficient algorithms @zheng1991
@@ -39,7 +39,7 @@ car-part sales accompany Hyndman et al. @hyndman2008.
 
 *What is new.* We claim neither the $(s, S)$ form, nor Bayesian learning, nor dynamic programming
 for the final phase. We looked for, and did not find, a computed continuous-review optimum for a
-final phase with a setup cost, a lead time and a time-varying rate, with or without lumps and a
-learnt level; nor exact optimality gaps for Çay's heuristics. The search was narrow: that thesis's
+final phase with a setup cost, a lead time and a time-varying rate, with or without lumps, a
+learnt level and the options; nor exact optimality gaps for Çay's heuristics. The search was narrow: that thesis's
 bibliography, and some twenty keyword queries of an incomplete collection of public web pages and
 code, with no citation index and no full text but the thesis. It may well have missed earlier work.

@@ -1,8 +1,12 @@
 #import "style.typ": cells, drawn, n, results, span
 
-= A rule of thumb <rule>
+= A rule of thumb for a spreadsheet <rule>
 
-@levels shows what to mend. The optimal $s(t)$ is lower than a service level asks when lots are
+This rule is for a planner who has a spreadsheet and no solver. It gives the levels for one time from
+Poisson tail sums and lot-size formulas. It is not a way to save computing time: working it for every
+time is no faster than the exact solver on problems of this size.
+
+@levels shows where Heuristic 1 parts from the optimum. The optimal $s(t)$ is lower than a service level asks when lots are
 large, because stock runs low only once a lot. The optimal $S(t)$ falls smoothly, and near the end it
 covers less than a last order must, because another order is still possible. Heuristic 1’s lot jumps
 each time that its plan loses an order.
@@ -17,7 +21,7 @@ for each position $y$, and needs no recursion over time, simulation or tuning. L
 the last order time if that is sooner, and $T = t_d + L$. Let $D(v)$ be the demand in $(t, v]$, and
 $R = D(H)$. No demand comes after $H$, so $N(v) = N(H)$ there. Write $N^(-1)(x)$ for the time at which
 $N$ reaches $x$, but 0 if $x <= 0$, and $T$ if $x >= N(T)$, even if demand stops sooner. Unless the
-problem says otherwise, $u' = u$ and $d = 0$. Primes are not derivatives.
+problem says otherwise, the price after time 0 is $u' = u$, and $d = 0$. Primes are not derivatives.
 
 *Rows.* With $U(x) = floor(x + 9 sqrt(x) + 20)$, the integer $y$ runs up to $U(EE R)$, and down to minus
 the lesser of $U(N(H))$ and $floor(20 + 3 sqrt(2 K lambda(0) \/ b))$. Costs leave out the price of units
@@ -119,7 +123,7 @@ time's sheet, without a last order time.
   stack(spacing: 0.8em, cells("worked-tails"), cells("worked-lots", gap: 4.5pt)),
 ) <worked>
 
-== Its gaps, and how it was designed
+== Its gaps
 
 #let (moderate, corner) = (n.rule.moderate, n.rule.corner)
 @rule-table adds four synthetic sets to those of @gaps. _Moderate_ has an expected demand from
@@ -130,13 +134,7 @@ _Combined_ draws the first four together over the wide ranges. _Corner_ is aimed
 weak spot: an expected demand from #span(corner.demand), $L$ up to $#corner.lead_share H$ and $b \/ h$
 from #span(corner.service).
 
-#results("rule", [The rule of thumb on every set. Only the last was first drawn after the rule was
-  final.]) <rule-table>
+#results("rule", [The rule of thumb on every set. Only the last played no part in its design.]) <rule-table>
 
-The constants 0.4, 1.5 and $1\/3$ were chosen on synthetic problems from other seeds, and earlier test
-sets that showed weaknesses became design data. We then switched each term off in turn. The cost of
-safety stock $F_3$ mattered most, then the miss $F_4$ and the stock kept, $k$. Two terms earned nothing
-and were dropped. Three more ($w_1$, the three-point $overline(G)$ and $g'$) earn nothing on smooth rates,
-and were put back because the worst gaps on the reported sets rose without them. To that extent those sets
-shaped the rule, and their figures may flatter it. Nor is the corner set's worst a bound: the
-package's manual reports larger gaps on other problems of that kind.
+The constants 0.4, 1.5 and $1\/3$ were chosen on other synthetic problems. But the first six sets
+influenced which terms the rule has, so their figures may flatter it. No worst gap here is a bound.

@@ -19,10 +19,9 @@
   body
 }
 
-// The paper's names for what the results call otherwise. "Table" is kept for our own tables.
+// The paper's names for what the results call otherwise
 #let names = (
-  "Table 4-1": [Cases], "Table 3-2": [Scenarios], "Synthetic": [Wide],
-  "3-1, of 5": [Variations], "3-2, of 20": [Scenarios], "Eq. 46": [Power law],
+  "3-1, of 5": [Variations], "3-2, of 20": [Scenarios],
   "No a": [No $a$], "Best a": [Best $a$],
   y: $y$, G: $G$, P: $P$, P1: $P'$, O: $O$, A: $A$, C: $C$, M: $M$, I: $I$, n: $nu$, q: $q$,
   tau: $tau$, k1: $k'$, F1: $F_1$, F2: $F_2$, F3: $F_3$, F4: $F_4$, F5: $F_5$,
@@ -40,16 +39,7 @@
   )
   let blanks = ([],) * (header.len() - groups.len())
   let upper = if groups.len() > 0 { blanks + groups.dedup().map(spanned) } else { () }
-  // Rows such as "Cost/Plan" share a heading.
-  let (body, last) = ((), none)
-  for (label, ..values) in rows {
-    let (..section, label) = label.split("/")
-    if section != () and section != last {
-      body.push(table.cell(colspan: header.len(), emph(section.first())))
-    }
-    last = section
-    body += (named(label), ..values)
-  }
+  let body = rows.map(((label, ..values)) => (named(label), ..values)).flatten()
   text(size: 9pt, table(
     columns: header.len(),
     align: (x, _) => if x == 0 { left } else { right },
@@ -71,3 +61,6 @@
   gutter: 1em,
   ..names.pos().map(name => image("/out/figures/" + name + ".pdf")),
 ))
+
+#let proposition(number, body) = block(above: 1em, below: 0.8em)[*Proposition #number.* #emph(body)]
+#let proof(body) = [_Proof._ #body #h(1fr) $square$]

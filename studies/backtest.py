@@ -7,6 +7,7 @@ Only totals are written, so the results hold none of the histories.
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import typer
 
@@ -71,6 +72,16 @@ def judge(folder: Path, sample: Sample, n_jobs: int) -> pd.DataFrame:
     return table.assign(fitted_periods=known, horizon=sample.holdout, every=sample.every, **costs)
 
 
+def waking(folder: Path, sample: Sample) -> pd.DataFrame:
+    """What the parts with no sale so far sold next: within the history, and in the holdout."""
+    sales, rows = chosen_sales(folder, sample).to_numpy(), []
+    for name, back in (("history", 2 * sample.holdout), ("holdout", sample.holdout)):
+        before, after = np.split(sales, [-back], axis=1)
+        sold = after[~before.any(axis=1), : sample.holdout].sum(axis=1)
+        rows.append((name, len(sold), (sold > 0).mean(), sold.mean()))
+    return pd.DataFrame(rows, columns=["year", "silent_parts", "share_that_sold", "mean_units"])
+
+
 def main(
     folder: Path,
     results: Annotated[Path, typer.Option(help="The folder for the results.")] = RESULTS,
@@ -86,6 +97,7 @@ def main(
     write("backtest", table, SEED, results)
     kinds = {name: pd.DataFrame(each.attrs["kinds"]) for name, each in tables.items()}
     write("backtest-kinds", pd.concat(kinds, names=["set"]).reset_index("set"), SEED, results)
+    write("backtest-waking", waking(folder, SAMPLES["manufacturing"]), SEED, results)
     print(table.loc[:, :"realised_fill_rate"].to_string(index=False))
 
 

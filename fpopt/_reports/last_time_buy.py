@@ -50,8 +50,8 @@ def findings(table: pd.DataFrame) -> list[str]:
     if len(at_risk):
         worst = at_risk.iloc[0]
         risk += (
-            f" The chance is {AT_RISK:.0%} or more for {len(at_risk):,}, and highest for "
-            f"{worst.part}, at {worst.run_out_chance:.0%}."
+            f" The chance is {AT_RISK:.0%} or more for {counted(len(at_risk), 'part')}, and "
+            f"highest for {worst.part}, at {worst.run_out_chance:.0%}."
         )
     return [*sentences, risk]
 

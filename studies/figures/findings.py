@@ -81,4 +81,11 @@ def assumptions(figure: Figure) -> None:
     figure.legend(handles=figure.axes[0].lines, loc="outside lower center", ncols=3)
 
 
-FIGURES = [levels, gaps, convergence, learning, assumptions]
+def decisions(figure: Figure) -> None:
+    """The README's picture: the supplier leaves, and stock can be given up."""
+    figure.set_size_inches(7, 2.8)
+    leaving = {"last_order_time": 4, "fallback_cost": 8, "switch_cost": "10*exp(-0.25*t)"}
+    fpopt.plotting.decisions(FALLING.replace(early_disposal=True, **leaving), ax=figure.subplots())
+
+
+FIGURES = [decisions, levels, gaps, convergence, learning, assumptions]

@@ -3,7 +3,7 @@
 import re
 
 from studies.study import ROOT
-from studies.summary.tables import Cells
+from studies.summary.cells import Cells
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -10,17 +10,20 @@ from studies.assumptions import BASES, percentages
 from studies.assumptions import TOLERANCE as LEARNING_TOLERANCE
 from studies.backtest import ASSUMED, MOST_A_MONTH
 from studies.gaps import TOLERANCE
+from studies.options import DOUBT, PROBLEMS, REPAIRED, REVIEWS
 from studies.problems import CORNER, DOUBTED, FALLING, PLANNER, WIDE
 from studies.study import read
-from studies.summary.tables import WORKED_TIME, rule_gaps, shown, thousandths
+from studies.summary.cells import shown, thousandths
+from studies.summary.tables import WORKED_TIME, rule_gaps
 from studies.worksheet import Sheet
 
 Numbers = dict[str, Any]
 
 
 def numbers() -> Numbers:
-    sections = (_method, _reproduction, _gaps, _tuning, _rule, _worked, _assumptions, _sales)
-    return {section.__name__.lstrip("_"): section() for section in sections}
+    exact = (_method, _counterexample, _options, _assumptions)
+    heuristics = (_reproduction, _gaps, _tuning, _rule, _worked)
+    return {section.__name__.lstrip("_"): section() for section in (*exact, *heuristics, _sales)}
 
 
 def _written(measured: Numbers, counts: Numbers) -> Numbers:
@@ -41,6 +44,22 @@ def _method() -> Numbers:
         "learning_tolerance": f"{100 * LEARNING_TOLERANCE:g}",
         "example": {name: value for name, value in vars(DOUBTED).items() if name[0] != "_"},
     }
+
+
+def _counterexample() -> Numbers:
+    table = read("counterexample")
+    return {"orders": table.order.tolist(), "costs": table.cost.map(shown).tolist()}
+
+
+def _options() -> Numbers:
+    """The size of each mean change, to the nearest percent. The text says which way it goes."""
+    means = read("options").groupby(["change", "uncertainty"]).percent.mean().abs()
+    sizes: Numbers = {
+        str(name).lower().replace(" ", "_"): {"known": round(row[0]), "doubt": round(row[DOUBT])}
+        for name, row in means.unstack().iterrows()
+    }
+    design = {"problems": PROBLEMS, "doubt": DOUBT, "reviews": REVIEWS}
+    return sizes | design | {"repaired": round(100 * REPAIRED)}
 
 
 def _reproduction() -> Numbers:
@@ -88,7 +107,11 @@ def _gaps() -> Numbers:
     for name in ("h1_text", "h2_tables", "single_buy"):
         by_set = gaps.groupby("set")[name].mean()
         measured |= {f"{name}_best_set": by_set.min(), f"{name}_worst_set": by_set.max()}
-    counts = {"thesis_cases": len(thesis), "random_cases": len(random)}
+    dear = thesis.query("setup_cost > 0")
+    counts = {"thesis_cases": len(thesis), "random_cases": len(random), "dear_cases": len(dear)}
+    counts["h2_wins"] = (dear.h2_tables < dear.h1_tables).sum()
+    baseline = read("baselines").query("policy == 'Stationary'").head(3).mean_gap_percent
+    measured |= {"stationary_best_set": baseline.min(), "stationary_worst_set": baseline.max()}
     return _written(measured, counts) | {"wide": vars(WIDE)}
 
 
@@ -110,6 +133,8 @@ def _tuning() -> Numbers:
         "r_squared": power.r_squared,
         "refitted": read("refitted").refitted.mean(),
     }
+    claim = read("claim").query("service_type == 1 and reorder_offset == 0")
+    measured |= claim.groupby("reading").best_a.mean().add_prefix("type_1_").to_dict()
     for way in ("no_a", "equation_46", "best_a"):
         measured |= {way: left_out[way].mean(), f"scenarios_{way}": scenarios[way].mean()}
     counts = {"free_cases": len(free), "other_cases": len(others), "fitted": FITTED}
@@ -179,11 +204,11 @@ def _sales() -> Numbers:
         measured = {
             "ratio": ratios["Plan"],
             "poisson_ratio": ratios["Poisson plan"],
-            "single_ratio": realised["Last-time buy"] / plan.realised_cost,
         }
         counts = {key: plan[key] for key in ("parts", "fitted_periods", "horizon", "every")} | {
             "on_poisson": round(savings["Poisson plan"]),
             "on_textbook": round(savings["Textbook rule"]),
         }
         sets[name] = _written(measured, counts)
-    return sets | {"assumed": ASSUMED, "most_a_month": MOST_A_MONTH}
+    waking = read("backtest-waking").set_index("year").mean_units.map("{:.1f}".format).to_dict()
+    return sets | {"waking": waking, "assumed": ASSUMED, "most_a_month": MOST_A_MONTH}

@@ -1,34 +1,20 @@
 """The results as tables of text."""
 
-from collections.abc import Callable
-from typing import Any
-
 import pandas as pd
 
 from studies.adjustment import LEFT_OUT
 from studies.assumptions import percentages
-from studies.gaps import NAMES, PARTS, POLICIES
-from studies.problems import FALLING, SHAPES
+from studies.gaps import PARTS, POLICIES
+from studies.options import DOUBT
+from studies.problems import FALLING
 from studies.study import read
+from studies.summary.backtest import backtest_tables
+from studies.summary.cells import Cells, cells, shown, tenths, thousandths
 from studies.worksheet import Sheet
 
-Cells = list[list[str]]  # The first row is the header.
-_SETS = {"table-4-1": "Table 4-1", "table-3-2": "Table 3-2", "random": "Synthetic"}
+_SETS = {"table-4-1": "Cases", "table-3-2": "Scenarios", "random": "Wide"}
 WORKED_TIME = 2
 _SPREAD = {"mean": "Mean", "median": "Median", "max": "Worst"}
-_LABELS = NAMES | {word: word.capitalize() for word in (*SHAPES, "all")}
-_LABELS |= {"carparts": "Car parts", "raf": "RAF", "carparts-short": "Short"}
-_LABELS |= {"manufacturing": "Weekly"}
-
-
-def shown(value: float) -> str:
-    """Three significant digits from 1 up, and two decimals below."""
-    return f"{value:z,.{2 if abs(value) < 10 else 1 if abs(value) < 100 else 0}f}".replace("-", "−")
-
-
-def _cells(table: pd.DataFrame, corner: str, form: Callable[[Any], str] = shown) -> Cells:
-    rows = [[_LABELS.get(name, str(name)), *map(form, row)] for name, row in table.iterrows()]
-    return [[corner, *(_LABELS.get(name, str(name)) for name in table)], *rows]
 
 
 def _spread(name: str) -> pd.DataFrame:
@@ -38,7 +24,7 @@ def _spread(name: str) -> pd.DataFrame:
 
 def _gaps() -> Cells:
     sets = [_spread(name).add_prefix(f"{title}: ") for name, title in _SETS.items()]
-    return _cells(pd.concat(sets, axis=1), "Gap, %")
+    return cells(pd.concat(sets, axis=1), "Gap, %")
 
 
 def tables() -> dict[str, Cells]:
@@ -47,41 +33,43 @@ def tables() -> dict[str, Cells]:
     parts = {
         part.capitalize(): {n: thesis[f"{n}_{part}"].mean() for n in POLICIES} for part in PARTS
     }
-    ways = {"no_a": "No a", "equation_46": "Eq. 46", "best_a": "Best a"}
+    ways = {"no_a": "No a", "equation_46": "Power law", "best_a": "Best a"}
     tuned = read("adjustment").groupby(["set", "policy"], sort=False)[list(ways)].mean()
     sets = tuned.index.unique("set")
     tuned = [tuned.loc[s].rename(columns=ways).add_prefix(f"{_SETS[s]}: ") for s in sets]
     left_out = read("tuned").tail(LEFT_OUT).assign(Refitted=read("refitted").refitted.to_numpy())
-    left_out = left_out.rename(columns=ways)[["No a", "Eq. 46", "Refitted", "Best a"]]
+    left_out = left_out.rename(columns=ways)[["No a", "Power law", "Refitted", "Best a"]]
     forecast = read("forecast").drop(columns="case").groupby("multiple").mean().T
     three = read("table-3-1").set_index("variation")
     three_columns = {"published_thm_cost": "THM, published", "computed_thm_cost": "THM, exact"}
     three_columns |= {"published_a": "a, published", "computed_a": "a, computed"}
     three_columns |= {"published_gap": "Gap %, published", "gap_at_published_a": "Gap %, exact"}
-    return {
-        "gaps": _gaps(),
-        "parts": _cells(pd.DataFrame(parts), "Excess, % of the optimum"),
-        "adjustment": _cells(pd.concat(tuned, axis=1), "Mean gap, %"),
-        "refit": _cells(left_out.agg(list(_SPREAD)).rename(index=_SPREAD), "Gap, %"),
-        "forecast": _cells(forecast.rename(columns="× {:g}".format), "Mean gap, %"),
-        "table-3-1": _cells(
-            three[list(three_columns)].rename(columns=three_columns), "Variation", "{:.2f}".format
-        ),
-        "assumptions": _assumptions(),
-        "learning": _learning(),
-        "readings": _readings(),
-        "holdout": _rule("holdout"),
-        "stress": _rule("stress"),
-        "combined": _rule("combined"),
-        "backtest": _backtest(),
-        "checks": _checks(),
-        "rule": _rule_by_set(),
-        "sales": _sales(),
-    } | _worked()
-
-
-def _tenths(value: float) -> str:
-    return f"{value:z,.{1 if abs(value) < 100 else 0}f}".replace("-", "−")
+    return (
+        {
+            "gaps": _gaps(),
+            "parts": cells(pd.DataFrame(parts), "Excess, % of the optimum"),
+            "adjustment": cells(pd.concat(tuned, axis=1), "Mean gap, %"),
+            "refit": cells(left_out.agg(list(_SPREAD)).rename(index=_SPREAD), "Gap, %"),
+            "forecast": cells(forecast.rename(columns="× {:g}".format), "Mean gap, %"),
+            "table-3-1": cells(
+                three[list(three_columns)].rename(columns=three_columns),
+                "Variation",
+                "{:.2f}".format,
+            ),
+            "assumptions": _assumptions(),
+            "learning": _learning(),
+            "readings": _readings(),
+            "claim": _claim(),
+            "options": _options(),
+            "baselines": cells(_by_testbed("baselines"), "Mean (worst) gap, %", str),
+            "open-questions": cells(_by_testbed("open-questions").T, "Mean (worst) gap, %", str),
+            "timings": _timings(),
+            "checks": _checks(),
+            "rule": _rule_by_set(),
+        }
+        | _worked()
+        | backtest_tables()
+    )
 
 
 def _assumptions() -> Cells:
@@ -89,7 +77,7 @@ def _assumptions() -> Cells:
     plain = {"Poisson optimum": cells.plain.mean(), "Poisson optimum, worst": cells.plain.max()}
     table = pd.DataFrame(plain).join(cells[list(POLICIES)].mean()).T
     table.columns = [f"Size {size}: {uncertainty:g}" for size, uncertainty in table.columns]
-    return _cells(table, "Gap, %", _tenths)
+    return cells(table, "Gap, %", tenths)
 
 
 def _learning() -> Cells:
@@ -103,14 +91,7 @@ def _learning() -> Cells:
         "Last-time buy, mean units per 100 expected": cells.buy.mean(),
     }
     table = pd.DataFrame(rows).T.rename(columns="Uncertainty: {:g}".format)
-    return _cells(table, "%", _tenths)
-
-
-def _rule(study: str) -> Cells:
-    table = read(study)
-    both = pd.concat([table, table.assign(shape="all")]).groupby("shape", sort=False).rule
-    columns = {"Mean": both.mean(), "95th percentile": both.quantile(0.95), "Worst": both.max()}
-    return _cells(pd.DataFrame(columns), "Gap, %")
+    return cells(table, "%", tenths)
 
 
 def rule_gaps() -> dict[str, pd.Series]:
@@ -136,57 +117,45 @@ def _worked() -> dict[str, Cells]:
         [reorder, reorder + 1, *stocked], ["G", "P", "P1", "O", "A", "waiting", "saved"]
     ]
     return {
-        "worked-tails": _cells(tails, "y", thousandths),
-        "worked-lots": _cells(rows.loc[stocked, "tau":"C"].drop(columns="F"), "y", thousandths),
+        "worked-tails": cells(tails, "y", thousandths),
+        "worked-lots": cells(rows.loc[stocked, "tau":"C"].drop(columns="F"), "y", thousandths),
     }
 
 
-def thousandths(value: float) -> str:
-    return f"{value:z.3f}".replace("-", "−")
+def _claim() -> Cells:
+    means = read("claim").groupby(["reading", "service_type", "reorder_offset"]).best_a.mean()
+    table = means.unstack("reading").rename(columns="{} reading".format)
+    table.index = pd.Index([f"Type {kind}, offset {offset}" for kind, offset in table.index])
+    return cells(table.rename(columns=str.capitalize), "Mean gap, %")
 
 
-def _sales() -> Cells:
-    """The backtest with every method's interval and fill rate."""
-    columns = {}
-    for name, rows in read("backtest").groupby("set", sort=False):
-        costs, extras, fills = {}, {}, {}
-        for row in rows.to_dict("records"):
-            method, rates = row["method"], (row["predicted_fill_rate"], row["realised_fill_rate"])
-            costs[f"Cost/{method}"] = _came_to(row["predicted_cost"], row["realised_cost"])
-            if "buy" not in method:
-                fills[f"Fill rate, %/{method}"] = _came_to(*(100 * rate for rate in rates))
-            if method != "Plan":
-                extra = (row[f"cost_difference{end}"] for end in ("", "_low", "_high"))
-                interval = "{:,.0f} ({:,.0f} to {:,.0f})".format(*extra).replace("-", "−")
-                extras[f"Realised cost above the plan’s/{method}"] = interval
-        columns[name] = costs | extras | fills
-    return _cells(pd.DataFrame(columns), "", str)
+def _options() -> Cells:
+    percents = read("options").groupby(["uncertainty", "change"], sort=False).percent
+    table = percents.agg(["mean", "min", "max"]).set_axis(["Mean", "Least", "Most"], axis=1)
+    levels = {0: "Known level", DOUBT: "Uncertain level"}
+    blocks = [table.loc[c].add_prefix(f"{title}: ") for c, title in levels.items()]
+    return cells(pd.concat(blocks, axis=1), "Change in cost, %", tenths)
 
 
-def _came_to(predicted: float, realised: float) -> str:
-    return f"{predicted:,.0f} → {realised:,.0f}" if pd.notna(predicted) else f"{realised:,.0f}"
+def _by_testbed(study: str) -> pd.DataFrame:
+    """A row a test bed, and a column a policy."""
+    table = read(study)
+    means, worst = (table[f"{each}_gap_percent"].map(shown) for each in ("mean", "worst"))
+    table = table.assign(cell=means + " (" + worst + ")")
+    wide = table.pivot(index="testbed", columns="policy", values="cell")
+    return wide.loc[table.testbed.unique(), table.policy.unique()]
 
 
-def _backtest() -> Cells:
-    sets = read("backtest").groupby("set", sort=False)
-    columns = {name: _backtest_column(rows.set_index("method")) for name, rows in sets}
-    return _cells(pd.DataFrame(columns), "Predicted → realised", str)
+def _timings() -> Cells:
+    def error(value: float) -> str:
+        return "–" if pd.isna(value) else f"{abs(value):.0e}".replace("e-0", "e−")
 
-
-def _backtest_column(rows: pd.DataFrame) -> dict[str, str]:
-    cells, plan = {}, rows.loc["Plan"]
-    for method, row in rows.iterrows():
-        predicted = f"{row.predicted_cost:,.0f} → " if pd.notna(row.predicted_cost) else ""
-        cells[f"{method}, cost"] = f"{predicted}{row.realised_cost:,.0f}"
-    for method, row in rows.head(2).iterrows():
-        cells[f"{method}, fill %"] = (
-            f"{100 * row.predicted_fill_rate:.1f} → {100 * row.realised_fill_rate:.1f}"
-        )
-    for method, name in (("Poisson plan", "Poisson"), ("Textbook rule", "textbook")):
-        saving, high = rows.cost_difference[method], rows.cost_difference_high[method]
-        cells[f"Saving on {name}"] = f"{saving:.0f} ± {high - saving:.0f}"
-    cells["In range, % (width)"] = f"{100 * plan.range_coverage:.0f} ({plan.range_width:.0f})"
-    return cells
+    rows = [["Task", "Peer", "Peer: Time, ms", "Peer: Error", "fpopt: Time, ms", "fpopt: Error"]]
+    for row in read("timings").to_dict("records"):
+        theirs = shown(1000 * row["peer_seconds"]), error(row["peer_error"])
+        ours = shown(1000 * row["seconds"]), error(row["error"])
+        rows.append([row["task"], row["peer"], *theirs, *ours])
+    return rows
 
 
 def _readings() -> Cells:
@@ -200,7 +169,7 @@ def _readings() -> Cells:
     }
     columns = {head: table[name].map(str) for name, head in counts.items()}
     columns |= {head: table[name].map(shown) for name, head in figures.items()}
-    return _cells(pd.DataFrame(columns), "Reading", str)
+    return cells(pd.DataFrame(columns), "Reading", str)
 
 
 def _checks() -> Cells:
@@ -211,4 +180,4 @@ def _checks() -> Cells:
         figures = figures.assign(agrees=table.agrees.map({True: "yes", False: "no"}))
         heads = [f"{title}: {head}" for head in ("Value", "Against", "Agrees")]
         tables.append(figures.set_axis(heads, axis=1))
-    return _cells(pd.concat(tables, axis=1).fillna("–"), "Check", str)
+    return cells(pd.concat(tables, axis=1).fillna("–"), "Check", str)

@@ -18,7 +18,6 @@ _PULLS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.45, 0.6)
 _SHOCKS = (0.0, 0.03, 0.1, 0.2, 0.4, 0.8)
 _PULL_SO_FAR = 0.35  # The share of the pull that already shows in the coming periods
 _MOST_PULL = 0.8
-_OTHERS_DOUBT = 0.3  # The relative variance of the demand that comes by the pull
 _TRIAL_PARTS, _FEWEST_PARTS = 1000, 10
 
 
@@ -60,7 +59,8 @@ def _corrected(level: Level, customers: Floats, surprise: Surprise) -> Level:
     reach = unproven(customers)
     pull = surprise.pull * reach
     own, others = (1 - pull) * level.rate, pull * np.average(level.rate, weights=reach)
-    doubt = (own**2 * level.doubt + others**2 * _OTHERS_DOUBT) / (own + others) ** 2
+    # The level of an unknown part is as uncertain as it is large.
+    doubt = (own**2 * level.doubt + others**2) / (own + others) ** 2
     return Level(own + others, level.decay, (1 + doubt) * (1 + surprise.shock * reach) - 1)
 
 
