@@ -38,8 +38,9 @@ using Type 2 and the power law. Its chapter 3 uses Type 1, and raises $r$ by an 
 benchmark was the policy of Teunter and Klein Haneveld @teunter1998, which is optimal only for a
 constant rate and $K = 0$, and its $a$ was tuned. On the #t.free_cases such cases the claim holds:
 tuned Heuristic 1 never exceeds #t.free_tuned_worst%. On the #t.other_cases such scenarios, the verdict
-depends on the reading (@claim). With Type 2 and the tables reading, the mean gap is
-#t.others_tuned_mean% and the worst is #t.others_tuned_worst%. With Type 1 and no offset, the mean is
+depends on how one reads the study's reorder level (@claim). The settings of its chapters 3 and 4 both
+average about 4%. With Type 2 and the tables reading, the mean gap is
+#t.others_tuned_mean% and the worst is #t.others_tuned_worst%. With Type 1 and no offset, which neither chapter uses, the mean is
 #t.type_1_text% in the text reading and #t.type_1_tables% in the tables reading.
 
 #results("claim", [Heuristic 1 with its best $a$, on the #t.other_cases scenarios with $K = 0$.]) <claim>
@@ -71,7 +72,7 @@ another in the last. The fitted periods are 1, 2 and 4 times a fitted share of t
   them. Here the wide set is its first 300 problems.]) <open>
 
 A refitted $a$ is much safer than the power law, but it is no better than using no adjustment at all.
-A changing $a$ gains nothing on that. Even the best $a$ for each single problem leaves Heuristic 1 at
+A changing $a$ does worse than the refitted one on all three sets. Even the best $a$ for each single problem leaves Heuristic 1 at
 #t.cases_best_a% on the cases, against #t.cases_no_a% with none, because $a$ moves the reorder level
 and not the lots. Fitted periods help Heuristic 2 on two sets and hurt it on the third.
 

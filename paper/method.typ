@@ -21,7 +21,7 @@ $ cal(A) V = (partial V) / (partial t) + mu(t, n) [EE V(t, x - J, n + 1) - V(t, 
 for the rate at which it is expected to change if the firm does nothing. Neither waiting nor ordering
 can cost less than $V$, so
 $ cal(A) V + G >= 0, $ <waiting>
-$ V(t, x, n) <= K + u (y - x) + V(t, y, n) quad "for every position" y "that an allowed order reaches." $ <ordering>
+$ V(t, x, n) <= K + u(t) (y - x) + V(t, y, n) quad "for every position" y "that an allowed order reaches." $ <ordering>
 In every state, one of these holds with equality. At $T = H - L$, after any order, $V$ is the expected
 cost of the settlement and of disposal.
 
@@ -29,11 +29,11 @@ With a fallback, the state from $F$ on is the stock itself, the cost rate is $h 
 cost of shortages, and a customer leaves the stock at $(x - J)^+$. Disposal and the switch each add one
 inequality like @ordering. Repair gives $J$ the value 0 with chance $q$, and adds its own cost rate.
 
-#proposition(1)[Let $V$ satisfy @waiting for almost every $t$, @ordering, and the condition at $T$. Let
-it be absolutely continuous in $t$, and let it and its derivative grow at most linearly in $x$ and $n$.
-Then $V(0, x, 0)$ is at most the expected cost, from position $x$, of every policy whose expected number
-of orders and of units ordered is finite. A policy that waits only where @waiting is an equality, and
-orders only where @ordering is one, is optimal.]
+#proposition(1)[Let $lambda$ be bounded. Let $V$ satisfy @waiting for almost every $t$, @ordering, and
+the condition at $T$. Let it be absolutely continuous in $t$, and let it and its derivative grow at most
+linearly in $x$ and $n$. Take any policy that uses only the past, and whose expected numbers of orders and
+of units ordered are finite. Then $V(0, x, 0)$ is at most its expected cost from position $x$. Such a
+policy is optimal if it waits only where @waiting is an equality, and orders only where @ordering is one.]
 
 #proof[Follow $V$ along the state $Z_t$ under the policy. It changes with time, at each customer, and
 at each order. Customers come at the rate $mu$, so the changes of the first two kinds, less
@@ -44,17 +44,23 @@ the order's cost. So $V(0, Z_0)$ is at most the expected sum of $integral G dif 
 and the cost at $T$, which is the policy's cost. If the policy meets each inequality with equality,
 so does this bound.]
 
-The same proof covers disposal and the switch, which are further jumps with their own costs. Under
-periodic review $V$ may jump at a review, and @ordering then compares its values just before and just
-after. The first instalment is one more minimisation, at time $-L$.
+The cost here leaves out holding and backlog before time $L$. Those depend only on the starting stock,
+and enter the choice of the first instalment, which is one more minimisation at time $-L$.
+
+The proof extends to the other fields. $V$ may jump at finitely many fixed times, such as the reviews and
+the last order time. There it must be at most the cost of each allowed action, waiting included, plus its
+value just after. Disposal and the switch are further jumps of the state, with their own costs. With a
+fallback, let $W$ be the cost to go from $F$. Just after the last order time,
+$ V(x, n) = EE[p(F) (D - x)^+ + W(F, (x - D)^+, n + n')], $
+where $n'$ counts the customers in the lead time. Apply the argument to $W$ on $[F, H]$, and then to $V$.
 
 == When the optimum is an $(s, S)$ policy
 
 An $(s, S)$ policy orders up to $S$ whenever the position is $s$ or less. Here both levels may depend
-on $t$ and $n$.
+on $t$ and $n$, and $s = -infinity$ means no order.
 
-#proposition(2)[Suppose that there is no minimum order, no pack and no fallback, and that no unit can
-be salvaged for more than its lowest price. If orders are allowed at finitely many times, an $(s, S)$
+#proposition(2)[Suppose that there is no minimum order, no pack and no fallback, and that a unit's
+salvage value is below every price. If orders are allowed at finitely many times, an $(s, S)$
 policy is optimal.]
 
 #proof[We follow Scarf @scarf1960, and show that $V$ is $K$-convex in $x$ for each $t$ and $n$. The
@@ -64,20 +70,21 @@ shifted position and a later count. Neither the shift nor the count depends on $
 demand waits and is seen. Such a mixture of $K$-convex functions is $K$-convex. At an order time,
 Scarf's lemma says that the best order has the $(s, S)$ form and that $K$-convexity is kept.]
 
-Continuous review is a limit of this case. If the price is continuous in time, then delaying each
-order of any policy to the next point of a grid changes its cost by an amount that vanishes with the
-grid's step. So the costs to go on ever finer grids converge to $V$, and a limit of $K$-convex
-functions is $K$-convex. The positions at which an order attains equality in @ordering are then again
-all those up to some $s$.
+Continuous review is a limit of this case. Take ever finer grids that contain the last order time. If the
+price is continuous in time, then delaying each order of a policy to the next grid point raises its cost
+by at most an amount that vanishes with the step. So the grids' costs to go converge to $V$, and a limit
+of $K$-convex functions is $K$-convex. The positions at which an order attains equality in @ordering are
+then again all those up to some $s$. That $(s, S)$ policy is optimal if $V$ is as smooth as Proposition 1
+asks, which we assume and do not prove.
 
 #let (orders, costs) = (n.counterexample.orders, n.counterexample.costs)
-*A counterexample.* A minimum order is enough to break the form. Let there be one chance to order, at
+*A counterexample.* A minimum order is enough to break the form. Let $L = 0$, let there be one chance to order, at
 time 0, and let the total demand $D$ be Poisson with mean 1. A unit costs 1, the fallback costs 10,
 nothing else costs anything, and the minimum order is 3. From stock $x$, an order of $z$ units costs
 $z + 10 EE (D - x - z)^+$. With no stock, the best order is #orders.at(0) and costs #costs.at(0). With
 one unit it is again #orders.at(1) and costs #costs.at(1), against $10 \/ e = 3.68$ for no order. So the
 optimum orders up to 3 from one position and up to 4 from the next, and no single $S$ describes it.
-Our solver therefore assumes no form.
+Without the minimum, ordering up to 2 would be optimal. Our solver therefore assumes no form.
 
 == Computation
 

@@ -5,7 +5,7 @@
 #let example = n.method.example
 *The basic problem* is that of the 2013 study. Single units are demanded as a Poisson process of rate
 $lambda(t)$ on $[0, H]$, with integral $N(t)$. An order costs $K$ plus $u$ a unit, and arrives $L$
-later. One order, the _first instalment_, may be placed at $-L$, so that service starts with stock.
+later. An opening order, called the _first instalment_, may be placed at $-L$, to arrive at time 0.
 Others may be placed at any time from $0$ to $H - L$. Stock costs $h$ and backlog costs $b$, per unit
 per unit of time. A backlog at $H$ is filled at once by one more order, the _settlement_. Each unit
 left at $H$ costs $d$ to dispose of, which is 0 unless we say otherwise. The aim is the least expected
@@ -25,10 +25,10 @@ _uncertainty_. With $m = 1$ and $c = 0$ we are back at Poisson demand.
 minimum order, sell only whole packs, or change its price over time. Under _periodic review_, the firm
 may act only at regular times.
 
-*After the supplier.* So far, a customer who finds no stock waits, if need be until the settlement. A
-firm whose supplier has left cannot offer that. It may have a _fallback_, such as a broker, at a price
+*After the supplier.* So far, a customer who finds no stock waits, if need be until the settlement. If
+the supplier has left, such a wait may be unacceptable. The firm may have a _fallback_, such as a broker, at a price
 $p(t)$ a unit. Then, from the time $F$ of the last possible delivery, nobody waits: the backlog at $F$
-and each later shortage go to the fallback, and there is no settlement. The firm may also have three
+and each later shortage go to the fallback, and there is no settlement. It may also have three
 options.
 
 - _Early disposal._ From $F$ on, it may give up any units, at $d$ each, to save holding them.

@@ -20,16 +20,16 @@ unit. The switch starts at the fallback's price, and falls by a factor of $e^2$ 
 #results("options", [The change in the optimal cost, over #o.problems problems. A negative change is a
   saving.]) <options>
 
-*The supplier's terms cost little.* With a known level, periodic review adds #o.periodic_review.known%
-on average, packs add #o.packs.known%, and a minimum order adds #o.minimum_order.known%. Packs cost
+*The rules for ordering cost little on average.* With a known level, periodic review adds #o.periodic_review.known%
+on average, packs add #o.packs.known%, and a minimum order adds #o.minimum_order.known%. On single problems periodic review costs much more. Packs cost
 more than a minimum of the same size because they also constrain the last order, which is the large one.
 
-*The supplier's departure costs a great deal.* If the supplier stayed to the end, the cost would be
+*The supplier's departure costs a great deal.* If the supplier stayed to the end, so that customers waited and no fallback was needed, the cost would be
 #o.the_supplier_stays.known% lower, or #o.the_supplier_stays.doubt% with an uncertain level. Whether a
 fallback is better than making customers wait for the settlement depends on their prices, and the sign
 goes both ways in our set.
 
-*The options win that cost back.* The switch saves #o.switch.known% and repair saves #o.repair.known%.
+*On average, the options save about as much.* The switch saves #o.switch.known% and repair saves #o.repair.known%.
 Early disposal saves only #o.early_disposal.known% when the level is known, but
 #o.early_disposal.doubt% when it is not, because a large surplus is then more likely. The three
 together save #o.the_last_three_together.known%, which is less than the sum of their savings, since

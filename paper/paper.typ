@@ -14,11 +14,11 @@
   supplier may leave. When should a firm order, and how much? We show that this problem can be solved
   exactly in continuous time, together with the options that firms have: another source, repair, early
   disposal, and a switch to a successor product. Demand may come in lumps, at a level that must be
-  learnt. The optimum reveals three things. First, on our test problems the options after the supplier
-  has left matter more than the supplier's terms: together they save about a third of the cost.
-  Second, a published heuristic that was reported to be within about 2% of the optimum is that close
-  only when orders have no fixed cost, and only in some readings of its description. Third, a wrong
-  model of demand can cost far more than a simple rule does.
+  learnt. The optimum reveals three things. First, on our synthetic problems and at our prices, repair,
+  disposal and a switch together save about a third of the cost. Second, a published heuristic that was
+  reported to be within about 2% of the optimum is much further from it on broader sets of problems,
+  where a simple stationary rule does better. Third, taking lumpy and uncertain demand for Poisson demand
+  can cost more than choosing a poor rule does.
 ])
 
 = Introduction
@@ -62,12 +62,13 @@ table. Our tables have letters. A table with a number, such as Table 4-1, is one
 The final phase can be solved to a small numerical error, with a fixed cost, a lead time, lumps,
 learning and the options of a firm whose supplier has left. On our test problems, repair, disposal and
 a switch together saved #n.options.the_last_three_together.known% of the cost when the level of demand
-was known, and more when it was not. Periodic review, minimum orders and packs each added much less.
+was known, and more when it was not. Periodic review, minimum orders and packs each added much less on average.
 
 Against the optimum, the better of the 2013 study's heuristics averages #n.gaps.h1_text_best_set% to
 #n.gaps.h1_text_worst_set% more, depending on the set of problems. Simply using the stationary optimum
-for the current rate does better. But any rule that takes lumpy and uncertain demand for Poisson
-demand can lose more than these differences.
+for the current rate does better. But each rule that we tested takes demand for Poisson, and under lumps
+and doubt can lose more than these differences. On real monthly sales, a plan that allows for both cost
+about what it predicted. On weekly sales it cost #n.sales.manufacturing.ratio times as much.
 
 The model has one part at one location and a fixed lead time. Its unknown level of demand does not
 drift, and it cannot lose sales while an order is on its way. The solver's error is an estimate, which

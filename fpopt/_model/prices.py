@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fpopt._model.demand import Demand, read_curve
 from fpopt._model.rate import Rate
 from fpopt._support.compiled import Floats
-from fpopt._support.errors import number
+from fpopt._support.errors import InputError, number
 
 # A price is written like a rate of demand: as a number, a formula in t, pieces or a function.
 PriceField = Demand
@@ -67,6 +67,8 @@ class Price:
 def checked_price(field: str, value: Any) -> Any:
     """A number as a float, however it was typed. A formula is checked when it is read."""
     if isinstance(value, str):
+        if not value.strip():
+            raise InputError(f"{field} is ''; give a number or a formula, or leave it out")
         try:
             value = float(value)
         except ValueError:

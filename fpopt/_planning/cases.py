@@ -73,7 +73,10 @@ def catalogue_of(
         fits = pooled_forecasts(
             theirs, exposure, np.array(horizons, float)[live], method.keep_one_offs
         )
-        sentence = f"Demand is lumpy and uncertain, and pooled over {counted(len(live), 'part')}."
+        sentence = (
+            "The forecast allows for lumps and doubt, and learns from the sales of "
+            f"{counted(len(live), 'part')}."
+        )
     by_index = dict(zip(live, fits, strict=True))
     cases: list[Case | InputError] = []
     for i, part in enumerate(parts):

@@ -70,7 +70,7 @@ def risk_words(problem: Problem, evaluation: Evaluation) -> list[str]:
     if terms.fallback_from < terms.last_delivery == problem.horizon:
         risk = f"Of all demand, {evaluation.fill_rate:.1%} is met at once"
     return [
-        f"From time {time_words(terms.fallback_from)} nobody waits: a customer whom stock cannot "
+        f"From time {time_words(terms.fallback_from)} on, a customer whom stock cannot "
         f"serve gets the fallback. {risk}, and on average {evaluation.leftover:,.1f} units are "
         "left to dispose of."
     ]

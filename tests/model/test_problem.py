@@ -78,3 +78,9 @@ def test_every_field_survives_saving(tmp_path):
     )
     problem.save(tmp_path / "p.toml")
     assert Problem.load(tmp_path / "p.toml") == problem
+
+
+@pytest.mark.parametrize("field", ["fallback_cost", "switch_cost"])
+def test_an_empty_price_is_not_free(field):
+    with pytest.raises(InputError, match=f"{field} is ''"):
+        FALLING.replace(**{"fallback_cost": 5, field: ""})
