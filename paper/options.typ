@@ -22,7 +22,7 @@ unit. The switch starts at the fallback's price, and falls by a factor of $e^2$ 
 
 *The rules for ordering cost little on average.* With a known level, periodic review adds #o.periodic_review.known%
 on average, packs add #o.packs.known%, and a minimum order adds #o.minimum_order.known%. On single problems periodic review costs much more. Packs cost
-more than a minimum of the same size because they also constrain the last order, which is the large one.
+more than a minimum of the same size, probably because they also constrain the last order, which is the large one.
 
 *The supplier's departure costs a great deal.* If the supplier stayed to the end, so that customers waited and no fallback was needed, the cost would be
 #o.the_supplier_stays.known% lower, or #o.the_supplier_stays.doubt% with an uncertain level. Whether a

@@ -21,7 +21,8 @@ for each position $y$, and needs no recursion over time, simulation or tuning. L
 the last order time if that is sooner, and $T = t_d + L$. Let $D(v)$ be the demand in $(t, v]$, and
 $R = D(H)$. No demand comes after $H$, so $N(v) = N(H)$ there. Write $N^(-1)(x)$ for the time at which
 $N$ reaches $x$, but 0 if $x <= 0$, and $T$ if $x >= N(T)$, even if demand stops sooner. Unless the
-problem says otherwise, the price after time 0 is $u' = u$, and $d = 0$. Primes are not derivatives.
+problem says otherwise, the price after time 0 is $u' = u$, and $d = 0$. Primes are not derivatives, and the letters $F$, $q$, $W$ and $rho$ have meanings
+of their own in this appendix.
 
 *Rows.* With $U(x) = floor(x + 9 sqrt(x) + 20)$, the integer $y$ runs up to $U(EE R)$, and down to minus
 the lesser of $U(N(H))$ and $floor(20 + 3 sqrt(2 K lambda(0) \/ b))$. Costs leave out the price of units

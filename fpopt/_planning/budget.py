@@ -72,7 +72,7 @@ def keep_to_budget(budget: float, cases: list[Case | InputError], n_jobs: int | 
 
     effect = "it does not bind"
     if binds:
-        effect = f"without it they would spend {wanted:,.2f}, and it adds {loss:,.2f} to their cost"
+        effect = f"they would otherwise spend {wanted:,.2f}, and buying less costs {loss:,.2f} more"
     if gap:
         effect += f", which is proven to be within {math.ceil(100 * gap) / 100:,.2f} of the least"
     sentence = f"The last-time buys spend {spent:,.2f} of a budget of {budget:,.2f}; {effect}."

@@ -74,7 +74,7 @@ def catalogue_of(
             theirs, exposure, np.array(horizons, float)[live], method.keep_one_offs
         )
         sentence = (
-            "The forecast allows for lumps and doubt, and learns from the sales of "
+            "The forecast allows for multi-unit orders and an uncertain rate, and learns from "
             f"{counted(len(live), 'part')}."
         )
     by_index = dict(zip(live, fits, strict=True))

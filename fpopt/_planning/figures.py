@@ -141,8 +141,8 @@ def _risk_notes(case: Case, buys: Buys, figures: dict[str, Any]) -> list[str]:
             f"the budget overrules the limit on running out, which needs a last buy of {wanted:,}"
         ]
     if limit is not None and case.last_order_at <= 0 and buys.chosen == buys.wanted != buys.best:
-        cheapest = buys.quantities[buys.best]
-        return [f"the limit on running out raises the order, which would otherwise be {cheapest:,}"]
+        more = wanted - buys.quantities[buys.best]
+        return [f"the limit on running out adds {more:,} to the order"]
     if limit is not None and figures["run_out_chance"] > limit + 1e-6:
         return ["no order can meet the limit on running out"]
     return []

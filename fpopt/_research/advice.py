@@ -193,7 +193,7 @@ def _outlook_words(problem: Problem, table: Table, position: int) -> str:
     s, up_to = (
         level(times[due], counts[due]) for level in (table.reorder_level, table.order_up_to)
     )
-    return f"{words}, when you would order up to {up_to:,} at {s:,}."
+    return f"{words}, when the order-up-to level is {up_to:,} and the reorder level {s:,}."
 
 
 def _level_words(problem: Problem, table: Table, levels: _Levels) -> list[str]:

@@ -73,22 +73,22 @@ def tables() -> dict[str, Cells]:
 
 
 def _assumptions() -> Cells:
-    cells = percentages().groupby(["demand_size", "demand_uncertainty"])
-    plain = {"Poisson optimum": cells.plain.mean(), "Poisson optimum, worst": cells.plain.max()}
-    table = pd.DataFrame(plain).join(cells[list(POLICIES)].mean()).T
+    groups = percentages().groupby(["demand_size", "demand_uncertainty"])
+    plain = {"Poisson optimum": groups.plain.mean(), "Poisson optimum, worst": groups.plain.max()}
+    table = pd.DataFrame(plain).join(groups[list(POLICIES)].mean()).T
     table.columns = [f"Size {size}: {uncertainty:g}" for size, uncertainty in table.columns]
     return cells(table, "Gap, %", tenths)
 
 
 def _learning() -> Cells:
-    cells = percentages().groupby("demand_uncertainty")
+    groups = percentages().groupby("demand_uncertainty")
     rows = {
-        "Not counting, mean gap": cells.uncounted.mean(),
-        "Not counting, worst gap": cells.uncounted.max(),
-        "Told the level, mean saving": -cells.informed.mean(),
-        "Told the level, greatest saving": -cells.informed.min(),
-        "Last-time buy, mean gap": cells.single_buy.mean(),
-        "Last-time buy, mean units per 100 expected": cells.buy.mean(),
+        "Not counting, mean gap": groups.uncounted.mean(),
+        "Not counting, worst gap": groups.uncounted.max(),
+        "Told the level, mean saving": -groups.informed.mean(),
+        "Told the level, greatest saving": -groups.informed.min(),
+        "Last-time buy, mean gap": groups.single_buy.mean(),
+        "Last-time buy, mean units per 100 expected": groups.buy.mean(),
     }
     table = pd.DataFrame(rows).T.rename(columns="Uncertainty: {:g}".format)
     return cells(table, "%", tenths)
@@ -148,7 +148,9 @@ def _by_testbed(study: str) -> pd.DataFrame:
 
 def _timings() -> Cells:
     def error(value: float) -> str:
-        return "–" if pd.isna(value) else f"{abs(value):.0e}".replace("e-0", "e−")
+        if pd.isna(value):
+            return "–"
+        return "under 1e−6" if abs(value) < 1e-6 else f"{abs(value):.0e}".replace("e-0", "e−")
 
     rows = [["Task", "Peer", "Peer: Time, ms", "Peer: Error", "fpopt: Time, ms", "fpopt: Error"]]
     for row in read("timings").to_dict("records"):

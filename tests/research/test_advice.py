@@ -44,7 +44,8 @@ def test_the_outlook_is_the_next_order_when_demand_comes_evenly():
     problem = STANDARD.replace(setup_cost=10)
     first, second, *_ = replay(problem, "optimal", (np.arange(40) + 0.5) / 4).orders
     when, up_to, s = re.search(
-        r"time (\S+), when you would order up to (\d+) at (\d+)", str(advise(problem))
+        r"time (\S+), when the order-up-to level is (\d+) and the reorder level (\d+)",
+        str(advise(problem)),
     ).groups()
     assert float(when) == pytest.approx(second.time, abs=0.02)
     assert int(up_to) - int(s) == second.quantity != first.quantity
