@@ -35,6 +35,10 @@ class Tuning:
     parameters: dict[str, float] = field(default_factory=dict)
     at_bounds: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        if not self.parameters:  # As it was built before other settings could be tuned
+            self.parameters["adjustment"] = self.adjustment
+
     @property
     def note(self) -> str:
         """Why the best settings should not be taken at face value; empty if they can be."""

@@ -71,11 +71,11 @@ def test_a_sweep_in_which_some_cases_have_an_option_has_no_holes(run):
     assert table.early_disposal[::2].tolist() == [False, True, False]
 
 
-def test_latex_lists_its_notes_beneath_although_columns_follow_them(run):
+def test_latex_says_why_a_policy_does_not_apply(run):
     BASE.replace(review_period=1, repair_share=0.2).save("p.toml")
     rows = json.loads(run("compare", "p.toml", "--policy=myopic", "--out=t.tex", "--json").out)
     assert rows[1]["note"]
-    assert Path("t.tex").read_text().count("(1)") >= 2
+    assert "Myopic chooses its own review" in Path("t.tex").read_text()
 
 
 def test_a_gap_is_traced_to_the_switch():

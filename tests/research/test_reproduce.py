@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import reproduced
-from fpopt._reports.reproduction_text import as_page
 from pytest import approx
 
 from fpopt import LookAhead, evaluate
+from fpopt._reports.reproduction import as_page
 from fpopt._research.reproduce import table_names
 from fpopt._research.thesis.verdicts import gap_noise, problem_of, verdict
 

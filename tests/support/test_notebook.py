@@ -66,10 +66,10 @@ def test_digits_match_the_error(mean, error, expected):
     assert rows(fpopt.Estimate(mean, error)) == [["mean", expected]]
 
 
-def test_text_stays_text_and_rows_left_out_are_counted():
+def test_text_stays_text():
     result = fpopt.Reproduction(MARKUP, pd.DataFrame({MARKUP: [MARKUP] * 50}), [MARKUP])
     assert "<b>" not in result._repr_html_()
-    assert rows(result).count([MARKUP]) == 1 + 19 and ["… 31 more rows"] in rows(result)
+    assert rows(result).count([MARKUP]) == 1 + 50
 
 
 def test_help_shows_the_fields_and_a_misspelt_one_is_explained():

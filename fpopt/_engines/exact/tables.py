@@ -35,6 +35,7 @@ def rows_of(
     spans = bands.spans.copy()
     for step in np.flatnonzero(tops < spans.shape[1] - 1):  # Greater counts decide like the top.
         spans[step, tops[step] + 1 :] = spans[step, tops[step]]
+    _give_up_at_once(steps, spans)
     is_moment = steps.lengths == 0
     follows_moment = np.append(False, is_moment)[:-1]
     for step in np.flatnonzero(is_moment & follows_moment):
@@ -54,6 +55,17 @@ def rows_of(
     end = begins[-1] if is_moment[-1] else steps.ends[-1]
     nothing = np.zeros((1, spans.shape[1], ACTIONS, 2), dtype=spans.dtype)
     return np.append(starts[kept], end), np.concatenate((spans[kept], nothing))
+
+
+def _give_up_at_once(steps: Timeline, spans: np.ndarray) -> None:
+    """Giving stock up at F ties with doing so an instant later. Let the table say so at F."""
+    actions = [SWITCH, DISPOSE]
+    may_give_up = steps.allows[:, actions].any(axis=1)
+    only_gives_up = may_give_up & ~steps.allows[:, ORDER] & (steps.lengths > 0)
+    for step in np.flatnonzero((may_give_up & (steps.lengths == 0))[:-1] & only_gives_up[1:]):
+        now, next_ = spans[step][:, actions], spans[step + 1][:, actions]
+        waits = (now[..., 0] == now[..., 1]).all(axis=1)
+        spans[step][:, actions] = np.where(waits[:, None, None], next_, now)
 
 
 def level_layers(starts: Floats, bands: Bands) -> Floats:

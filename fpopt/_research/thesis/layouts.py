@@ -158,6 +158,7 @@ def laid_out(name: str, title: str, table: "pd.DataFrame") -> Display:
     if "policy" in table and table.policy.nunique() == 1:  # The title names it.
         table = table.drop(columns="policy")
     present = [column for column in _LAYOUTS.get(name, _COSTS) if column.name in table]
+    present = present or [_Column(head, head) for head in table]  # A table of the user's own
     columns = [_filled(column, table) for column in present]
     return Display(title, columns, [_NOTES.get(name, _COSTS_NOTE) + _SOURCES])
 
