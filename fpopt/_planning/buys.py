@@ -38,21 +38,17 @@ class Buys(NamedTuple):
 
 
 def single_buys(case: Case) -> Buys:
-    problem, unit = case.problem, case.unit
-    start, ceiling = case.stock // unit, problem.customers.ceiling
-    top = max(ceiling, start) + math.ceil((case.least + case.pack) / unit)
-    # Beyond all demand the cost is a straight line, so a huge stock needs only its own position.
-    positions = np.arange(min(start, 0) - _BACKLOG if start <= ceiling else start, top + 2.0)
-    later = _cost_after_last_order(problem, positions)
+    problem, positions = case.problem, _positions(case)
+    quantities = _quantities(case)
+    stocks = (case.stock + quantities) / case.unit  # After each order, in planning units
 
-    most = top * unit - case.stock if case.may_order and start < ceiling else 0
-    # Where there are too many, skip some, but never more than the planning unit blurs anyway.
-    packs = max(min(math.ceil(most / _MAX_BUYS), unit) // case.pack, 1)
-    quantities = np.append(0, np.arange(case.least, most + 1, packs * case.pack))
-    stocks = (case.stock + quantities) / unit
-    before = opening_cost(problem, np.array([float(problem.initial_stock)]))[0]
-    costs = before + repair_cost(problem, problem.customers) + np.interp(stocks, positions, later)
-    costs += problem.setup_cost * (quantities > 0) + problem.unit_cost / unit * quantities
+    opening = opening_cost(problem, np.array([float(problem.initial_stock)]))[0]
+    unavoidable = opening + repair_cost(problem, problem.customers)
+    later = _cost_after_last_order(problem, positions)
+    ordering = problem.setup_cost * (quantities > 0) + problem.unit_cost / case.unit * quantities
+    costs = unavoidable + np.interp(stocks, positions, later) + ordering
+
+    # One more unit lowers the expected shortfall by the chance that demand exceeds the stock.
     shortfalls = problem.customers.shortfall(0.0, problem.horizon, 1, positions, 1)[0]
     risks = np.interp(stocks, positions[:-1], -np.diff(shortfalls))
 
@@ -62,6 +58,31 @@ def single_buys(case: Case) -> Buys:
     chosen = wanted if case.buy is None else int(quantities.searchsorted(case.buy))
     levels = _levels(case, positions, later) if case.may_order else (NEVER, 0)
     return Buys(quantities, costs, risks, best, wanted, chosen, levels)
+
+
+def _highest(case: Case) -> int:
+    """In planning units: enough for any demand, and room to round an order up."""
+    enough = max(case.problem.customers.ceiling, case.stock // case.unit)
+    return enough + math.ceil((case.least + case.pack) / case.unit)
+
+
+def _positions(case: Case) -> Floats:
+    """Those whose cost is needed, in planning units."""
+    stock = case.stock // case.unit
+    # Beyond all demand the cost is a straight line, so a huge stock needs only its own position.
+    is_huge = stock > case.problem.customers.ceiling
+    lowest = stock if is_huge else min(stock, 0) - _BACKLOG
+    return np.arange(lowest, _highest(case) + 2.0)
+
+
+def _quantities(case: Case) -> Ints:
+    """No order, and then each allowed one that could be of use."""
+    could_run_out = case.stock // case.unit < case.problem.customers.ceiling
+    most = _highest(case) * case.unit - case.stock if case.may_order and could_run_out else 0
+    # Where there are too many, skip some, but never more than the planning unit blurs anyway.
+    spacing = min(math.ceil(most / _MAX_BUYS), case.unit)
+    packs = max(spacing // case.pack, 1)
+    return np.append(0, np.arange(case.least, most + 1, packs * case.pack))
 
 
 def _cheapest(costs: Floats) -> int:

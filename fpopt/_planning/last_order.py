@@ -137,15 +137,23 @@ class LastOrder:
         """On hand: a row for each time, and a column for each share."""
         rows = []
         for t, (since, spread) in zip(times, self._states_for(orders, times), strict=True):
-            levels = np.arange(max(spread.positions[-1], 0) + 1)
-            covers = 1 - self._exceeded(since, t, levels, len(spread.chances))
-            chances = np.zeros((len(spread.chances), len(levels)))
-            chances[:, max(spread.lowest, 0) :] = spread.chances[:, max(-spread.lowest, 0) :]
-            # P(stock ≥ y) = Σ P(x) P(D ≤ x − y)
-            by_count = list(map(np.convolve, chances[:, ::-1], covers))
-            at_least = np.sum(by_count, axis=0)[: len(levels)][::-1]
+            at_least = self._chances_of_at_least(spread, since, t)
             rows.append([max(np.count_nonzero(at_least > 1 - share) - 1, 0) for share in shares])
         return self.case.unit * np.array(rows, dtype=float)
+
+    def _chances_of_at_least(self, spread: Spread, start: float, end: float) -> Floats:
+        """For y = 0, 1, …, the chance that y units or more are left after the demand D until end.
+
+        That is the sum over positions x of P(x) P(D ≤ x − y): for each count, a convolution.
+        """
+        levels, counts = np.arange(max(spread.positions[-1], 0) + 1), len(spread.chances)
+        demand_at_most = 1 - self._exceeded(start, end, levels, counts)
+        from_zero = np.zeros((counts, len(levels)))  # A backlog leaves no stock, so it is left out.
+        from_zero[:, max(spread.lowest, 0) :] = spread.chances[:, max(-spread.lowest, 0) :]
+        highest_first = np.zeros(len(levels))
+        for chances, covered in zip(from_zero, demand_at_most, strict=True):
+            highest_first += np.convolve(chances[::-1], covered)[: len(levels)]
+        return highest_first[::-1]
 
     def _states_for(self, orders: Ints, times: Floats) -> list[tuple[float, Spread]]:
         """For each time, the last earlier one from which only demand changes the stock."""

@@ -116,7 +116,8 @@ def _last_order(plan: Any, part: str | None) -> tuple[LastOrder, np.ndarray]:
         raise InputError(f"part is {shown(part)}; {way_out}")
     case = case_in_row(rows.iloc[0])
     with collected():  # They are in the plan's notes already.
-        return outcome_of(case, single_buys(case))[-2:]
+        outcome = outcome_of(case, single_buys(case))
+    return outcome.last, outcome.last_orders
 
 
 def _along(calendar: Calendar, times: np.ndarray) -> Any:
