@@ -14,6 +14,7 @@ import numpy as np
 
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel, kernel
+from fpopt._support.loops import release
 
 _NEGLIGIBLE = 1e-14
 _HUGE = 1e100
@@ -38,11 +39,12 @@ def first_shortfalls(short: Floats, pmf: Floats, sizes: Sizes, base: float, odds
     leaves, is_listed = 1 / sizes.mean, _is_listed(sizes)
     left, chance = base * sizes.mean, 1.0  # The latest entries of `short` and `pmf`
     short[:] = 0.0
-    short[0], pmf[0] = left, chance
+    short[0], pmf[0], reach = left, chance, len(short)
     for x in range(1, len(short)):
         left -= exceeded
         if min(exceeded, left) < _NEGLIGIBLE:
-            return x
+            reach = x
+            break
         if is_listed:
             plain, weighted = _sums_over_sizes(pmf, x, sizes)
         elif sizes.ratio:  # For geometric sizes, each sum follows from the last.
@@ -59,7 +61,8 @@ def first_shortfalls(short: Floats, pmf: Floats, sizes: Sizes, base: float, odds
             chance, plain, weighted = chance / _HUGE, plain / _HUGE, weighted / _HUGE
             log_unit += math.log(_HUGE)
             unit = math.exp(log_unit)
-    return len(short)
+    release((short, pmf, sizes))
+    return reach
 
 
 @inner_kernel
@@ -72,28 +75,32 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
     stop, more = 1 / (1 + odds), odds / (1 + odds)
     short[0] += odds * sizes.mean
     unfilled[0] = sizes.mean
-    if not _is_listed(sizes):
-        keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
-        # `longer` is E(D + J − x)⁺, for the new D.
-        longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
-        for x in range(1, len(short)):
-            before = short[x]
-            short[x] = stop * before + more * longer
-            unfilled[x] = stop * (longer - before)
-            if longer < _NEGLIGIBLE and x >= reach:
-                return x + 1
-            longer = keep * longer + take * before
-        return len(short)
+    is_listed, new_reach = _is_listed(sizes), len(short)
+    # `longer` is E(D + J − x)⁺, for the new D. For geometric sizes, each follows from the last.
+    longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
+    keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
     for x in range(1, len(short)):
-        longer = 0.0
-        for k in range(len(sizes.units) - 1, -1, -1):  # The newest entry is needed last.
-            size, chance = sizes.units[np.uint64(k)], sizes.chances[np.uint64(k)]
-            longer += chance * (short[np.uint64(x - size)] if size < x else short[0] + (size - x))
-        unfilled[x] = stop * (longer - short[x])
-        short[x] = stop * short[x] + more * longer
+        if is_listed:
+            longer = _after_listed_size(short, x, sizes)
+        before = short[x]
+        short[x] = stop * before + more * longer
+        unfilled[x] = stop * (longer - before)
         if longer < _NEGLIGIBLE and x >= reach:
-            return x + 1
-    return len(short)
+            new_reach = x + 1
+            break
+        longer = keep * longer + take * before
+    release((short, unfilled, sizes))
+    return new_reach
+
+
+@inner_kernel
+def _after_listed_size(short: Floats, x: int, sizes: Sizes) -> float:
+    """E(D + J − x)⁺, from the shortfalls of D below x."""
+    longer = 0.0
+    for k in range(len(sizes.units) - 1, -1, -1):  # The newest entry is needed last.
+        size, chance = sizes.units[np.uint64(k)], sizes.chances[np.uint64(k)]
+        longer += chance * (short[np.uint64(x - size)] if size < x else short[0] + (size - x))
+    return longer
 
 
 @inner_kernel
@@ -111,6 +118,7 @@ def _sums_over_sizes(pmf: Floats, x: int, sizes: Sizes) -> tuple[float, float]:
         term = sizes.chances[k] * pmf[np.uint64(x - sizes.units[k])]
         plain += term
         weighted += sizes.units[k] * term
+    release((pmf, sizes))
     return plain, weighted
 
 

@@ -37,6 +37,7 @@ from fpopt._model.compound import first_shortfalls, next_shortfalls
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
+from fpopt._support.loops import release
 
 _TIE = 1e-12  # As a share of the values, so that no decision depends on the unit of money
 _SHARES = np.array([0.0, 0.5, 1.0])  # Where in a step its nodes lie
@@ -278,14 +279,13 @@ def _decide(
 ) -> bool:
     """Decide at the start and the middle. Returns whether the highest position is high enough."""
     is_sure = True
-    decided = course if model.takes_options else scratch
     for node in range(END):
         if not model.takes_options:
-            _copy(decided[node], course[node])
-        is_enough = _take_options(
-            decided[node], targets[node], step, here[node], rate_factor, model
-        )
+            _copy(scratch[node], course[node])
+        is_enough = _take_options(course[node], targets[node], step, here[node], rate_factor, model)
         is_sure &= is_enough or node != step.recorded
+        if not model.takes_options:  # The decisions are noted, but V stays that of waiting.
+            _copy(course[node], scratch[node])
     return is_sure
 
 
@@ -308,6 +308,7 @@ def _take_options(
         )
     if step.clears:
         clear_backlog(values, node, zero)
+    release((values, open_values, targets))
     return is_enough
 
 
@@ -325,10 +326,10 @@ def _record(
     """Keep the decisions of step k and count n as bands. Returns the rows of `limits` in use."""
     first, later = -model.lowest if step.clears else 0, min(k + 1, len(spans) - 1)
     lowest, lots = model.lowest + first, (model.least, model.pack)
-    may_stop = False  # Only a heuristic gives up ordering for good.
-    allowed = (step.may_order, may_stop, step.may_switch, step.may_dispose)
-    for action in range(ACTIONS):
-        if allowed[action]:
+    # Only a heuristic gives up ordering for good, so STOP is never recorded.
+    options = ((ORDER, step.may_order), (SWITCH, step.may_switch), (DISPOSE, step.may_dispose))
+    for action, is_allowed in options:
+        if is_allowed:
             written = record(limits, used, targets[action, first:], lowest, action, lots)
             used = note_span(spans[k, n, action], spans[later, n, action], limits, used, written)
     return used

@@ -18,7 +18,7 @@ A *course* holds a function of the position at a step's three nodes: its start, 
 
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, inner_kernel
-from fpopt._support.loops import indices
+from fpopt._support.loops import indices, release
 
 START, MIDDLE, END = range(3)
 Triple = tuple[float, float, float]  # A number for each node
@@ -56,6 +56,7 @@ def after_customer(after: Floats, course: Floats, sizes: Sizes, repair_share: fl
         for node in range(3):
             for i in range(after.shape[1]):
                 after[node, i] += repair_share * (course[node, i] - after[node, i])
+    release((after, course, sizes))
 
 
 @inner_kernel

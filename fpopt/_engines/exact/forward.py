@@ -34,7 +34,7 @@ from fpopt._model.customers import Customers
 from fpopt._model.problem import Problem
 from fpopt._model.sizes import Sizes
 from fpopt._support.compiled import Floats, Ints, inner_kernel, kernel
-from fpopt._support.loops import indices
+from fpopt._support.loops import indices, release
 
 _MOST_TERMS = 64  # Of a Poisson series. That is enough for steps many times as long as the grid's.
 _RARE = 1e-9
@@ -282,6 +282,7 @@ def _serve(
             served, chances, window, floor, sizes, model.repair_share, model.negligible
         )
         window = act(served, (low, window[1]), cell, limits, situation, rules, node, weight, tally)
+    release((served, chances, setting, cell, limits, sizes, tally))
     return window
 
 
@@ -323,6 +324,7 @@ def _floor(
         has_orders and limits[band, LOW] == BOTTOM and layers == rules.own_least == rules.least == 1
     ):
         alike = limits[band, HIGH] - rules.lowest
+    release(limits)
     return max(min(alike - 1, window[0] - 1), 0)
 
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from fpopt._engines.exact.options import STAY
 from fpopt._model.bands import BOTTOM, HIGH, LEVEL, LOW, ORDER, TOP
 from fpopt._support.compiled import Ints, inner_kernel
+from fpopt._support.loops import release
 
 
 @inner_kernel
@@ -47,14 +48,11 @@ def note_span(
 
     If the later step has the same bands, they are shared: equal decisions then have equal spans.
     """
-    if first == after:
-        return first
     are_same = after - first == later[1] - later[0]
     for band in range(after - first if are_same else 0):
         for column in range(3):
             are_same &= limits[first + band, column] == limits[later[0] + band, column]
-    if are_same:
-        span[0], span[1] = later[0], later[1]
-        return first
-    span[0], span[1] = first, after
-    return after
+    if first < after:  # With no band, the span stays empty.
+        span[0], span[1] = (later[0], later[1]) if are_same else (first, after)
+    release((span, later, limits))
+    return first if are_same else after

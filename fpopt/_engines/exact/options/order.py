@@ -10,6 +10,7 @@ from fpopt._engines.breakdown import ORDERS, PURCHASE, SETUP
 from fpopt._engines.exact.nodes import Node
 from fpopt._engines.exact.options import STAY
 from fpopt._support.compiled import Floats, Ints, inner_kernel
+from fpopt._support.loops import release
 
 
 @inner_kernel
@@ -26,6 +27,7 @@ def best_order(
         cheapest = _order_any_quantity(values, targets, node.setup, node.price, tie)
     else:
         cheapest = _order_in_lots(values, targets, node, least, pack, tie)
+    release((values, targets))
     return at_top > cheapest + node.setup + tie
 
 
@@ -54,7 +56,8 @@ def _order_in_lots(
     cheapest_of_all = np.inf
     for top in range(max(len(values) - pack, 0), len(values)):
         cheapest, target = np.inf, STAY
-        for i in range(top, -1, -pack):
+        for packs_below in range(top // pack + 1):
+            i = top - pack * packs_below
             y = i + least
             # Where y itself orders, going straight to its target is as cheap and already known.
             if y <= top and targets[y] == STAY and values[y] + node.price * y <= cheapest + tie:
