@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fpopt._engines.breakdown import Evaluation
-from fpopt._engines.exact.solve import solve
 from fpopt._planning.buys import Buys, single_buys
 from fpopt._planning.case import Case
 from fpopt._planning.last_order import LastOrder
 from fpopt._planning.notes import TOO_LARGE
-from fpopt._planning.orders import TOLERANCE, decide, demand_range
+from fpopt._planning.orders import decide, demand_range, rough_optimum
 from fpopt._support.compiled import Floats, Ints
 from fpopt._support.notices import collected
 
@@ -72,7 +71,7 @@ def outcome_of(case: Case, buys: Buys) -> Outcome:
         return Outcome(today.order, today.reorder_level, today.order_up_to, last, orders)
 
     gives_up = case.problem.terms.may_give_up_stock
-    last = LastOrder(case, solve(case.problem, TOLERANCE).policy if gives_up else None)
+    last = LastOrder(case, rough_optimum(case.problem).policy if gives_up else None)
     order, (s, up_to) = int(buys.quantities[buys.chosen]), buys.levels
     if order:  # A budget, a limit or a pack may have changed it, so let the levels describe it.
         s, up_to = min(max(s, case.stock), case.stock + order - 1), case.stock + order

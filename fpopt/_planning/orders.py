@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpopt._engines.exact.solve import solve
+from fpopt._engines.exact.solve import Solution, solve, solve_until
 from fpopt._model import poisson
 from fpopt._model.bands import HIGH, ORDER, rounded_orders
 from fpopt._model.decision_table import DecisionTable
 from fpopt._model.decisions import NEVER, LevelTable
+from fpopt._model.problem import Problem
 from fpopt._model.table import Table, rows_at
 from fpopt._planning.buys import single_buys
 from fpopt._planning.case import Case
 from fpopt._planning.fast_movers import steady_levels
 
-TOLERANCE = 1e-3  # Of a cost under a forecast that is itself in doubt
+_TOLERANCE = 1e-3  # Of a cost under a forecast that is itself in doubt
 _TAIL = 0.05  # On each side of the range of demand
 
 
@@ -31,9 +32,14 @@ class Decision(NamedTuple):
     policy: LevelTable | DecisionTable  # For `case.problem`, in its units
 
 
+def rough_optimum(problem: Problem) -> Solution:
+    """Eight exact digits of the cost would double the time, and the forecast has far fewer."""
+    return solve_until(problem, problem.deadline, _TOLERANCE, is_cost_exact=False)
+
+
 def decide(case: Case) -> Decision:
     problem, unit = case.problem, case.unit
-    best = solve(problem) if problem.is_plain and case.least == 1 else solve(problem, TOLERANCE)
+    best = solve(problem) if problem.is_plain and case.least == 1 else rough_optimum(problem)
     s, up_to = (unit * level for level in _levels_today(best.policy))
     steady = steady_levels(case, up_to) if math.isfinite(s) else None
     if steady:

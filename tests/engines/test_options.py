@@ -11,6 +11,8 @@ from scipy import integrate, stats
 import fpopt
 from fpopt import InputError, Levels, Problem, evaluate, replay, simulate, solve
 from fpopt._engines.breakdown import ALL_PARTS
+from fpopt._engines.exact.solve import solve_until
+from fpopt._engines.exact.states import first_states
 
 pytestmark = pytest.mark.filterwarnings("ignore:demand rises", "ignore:rare events")
 LEAVING = Problem(
@@ -139,6 +141,21 @@ def test_a_policy_is_asked_only_at_reviews_and_its_orders_are_rounded_up():
     problem = FALLING.replace(review_period=2, min_order=5, pack_size=3, first_instalment=False)
     path = replay(problem, Levels(4, 5), [0.5, 1, 2, 2.5, 3, 3.1, 3.2, 3.3, 3.4])
     assert path.orders == [(0, 6), (2, 6), (4, 6)]
+
+
+def test_a_narrow_pulse_between_reviews_adds_no_positions():
+    costs = {"setup_cost": 100, "backorder_cost": 10}
+    pulsed = periodic([40] * 8, **costs)
+    even = pulsed.replace(demand=40)
+    widths = [len(first_states(each, each.deadline, 1e-4).positions) for each in (pulsed, even)]
+    assert widths[0] < 2 * widths[1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cost_that_need_not_be_exact_is_still_well_within_the_tolerance(seed):
+    problem = option_problem(seed)
+    rough = solve_until(problem, problem.deadline, 1e-3, is_cost_exact=False)
+    assert rough.cost == approx(evaluate(problem, rough.policy).cost, rel=3e-5)
 
 
 @pytest.mark.parametrize("seed", range(48))

@@ -20,7 +20,7 @@ from fpopt._engines.breakdown import (
     evaluation_of,
 )
 from fpopt._engines.exact.forward import Spread, sweep_forward
-from fpopt._engines.exact.grid import forward_grid
+from fpopt._engines.exact.grid import EXACT_STRIDE, forward_grid
 from fpopt._engines.exact.idle import idle_tally
 from fpopt._engines.exact.nodes import repair_cost
 from fpopt._engines.exact.reach import reach_of
@@ -44,7 +44,7 @@ class Precision(NamedTuple):
     """
 
     accuracy: float = 1e-8
-    customers_a_step: float = 0.6
+    customers_a_step: float = EXACT_STRIDE
 
 
 class Outcome(NamedTuple):

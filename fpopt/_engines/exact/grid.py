@@ -11,6 +11,7 @@ from fpopt._model.rate import Rate
 from fpopt._support.compiled import Floats
 from fpopt._support.errors import InputError
 
+EXACT_STRIDE = 0.6  # The customers a step at which the forward sweep is good to about 1e-8
 _INSIDE = np.array([1e-9, 0.5, 1 - 1e-9])  # Shares of a cell that see its own side of any jump
 _TOWARD_THE_END = np.append(0, 1 - np.linspace(1, 0, 17) ** 2 / 8)  # There s plunges.
 _SOON = 4.0 ** -np.arange(3, 7)  # As shares of the time for orders
@@ -41,18 +42,19 @@ def time_grid(rate: Rate, lead_time: float, knots: ArrayLike, demand: float, ste
             f"the problem is too large to solve exactly: it needs {needed.sum():,.0f} steps of "
             "time; reduce demand_uncertainty, the demand or the horizon"
         )
-    parts = needed.astype(int)
-    cell_of = np.arange(len(parts)).repeat(parts)
-    part = np.arange(len(cell_of)) - (parts.cumsum() - parts)[cell_of]
-    return np.append(cells[cell_of] + widths[cell_of] * part / parts[cell_of], end)
+    return _divided(cells, needed)
 
 
 def forward_grid(
-    problem: Problem, customers: Customers, knots: Floats, customers_a_step: float = 0.6
+    problem: Problem, customers: Customers, knots: Floats, customers_a_step: float = EXACT_STRIDE
 ) -> Floats:
-    """Steps that are short enough for the forward sweep to be exact."""
-    steps = 2 + int(48 * (knots[-1] - knots[0]) / problem.horizon)  # Where demand is slow
-    return _customer_grid(problem, customers, knots, customers_a_step, steps)
+    """Steps for the forward sweep. By default they are short enough for it to be exact."""
+    over_the_horizon = 48 * (EXACT_STRIDE / customers_a_step)  # However slow the demand is
+    span = knots[-1] - knots[0]
+    if span > 0:  # Where a policy changes often, its own knots are close enough already.
+        steps = 2 + int(over_the_horizon * span / problem.horizon)
+        knots = _divided(knots, np.ceil(steps * np.diff(knots) / span - 1e-6))
+    return _customer_grid(problem, customers, knots, customers_a_step, steps=1)
 
 
 def first_grid(problem: Problem, last_order: float, end: float, tolerance: float) -> Floats:
@@ -91,6 +93,14 @@ def halved(times: Floats) -> Floats:
     finer = np.empty(2 * len(times) - 1)
     finer[::2], finer[1::2] = times, (times[:-1] + times[1:]) / 2
     return finer
+
+
+def _divided(times: Floats, parts: Floats) -> Floats:
+    """The gap after each time is cut into that many equal parts, and at least one."""
+    counts, widths = np.maximum(parts, 1).astype(int), times[1:] - times[:-1]
+    gap_of = np.arange(len(counts)).repeat(counts)
+    part = np.arange(len(gap_of)) - (counts.cumsum() - counts)[gap_of]
+    return np.append(times[gap_of] + widths[gap_of] * part / counts[gap_of], times[-1])
 
 
 def _customer_grid(

@@ -26,6 +26,7 @@ from fpopt._support.notices import warn
 _MAX_STEPS = 1_000_000
 _FINE = 1e-6
 _LONG_STRIDE = 2.5  # Customers a step from which a problem that learns counts as large
+_ROUGH_STRIDE = 1.2  # Customers a step at which a cost is good to about 1e-5
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,19 @@ def check_tolerance(tolerance: float) -> float:
     return number("tolerance", tolerance, 1e-8, 0.5)
 
 
-def solve_until(problem: Problem, last_order: float, tolerance: float) -> Solution:
-    """The best policy that places no order after this time, the first instalment aside."""
+def solve_until(
+    problem: Problem, last_order: float, tolerance: float, is_cost_exact: bool = True
+) -> Solution:
+    """The best policy that places no order after this time, the first instalment aside.
+
+    is_cost_exact: if false, the policy's cost is only good to a small share of the tolerance.
+    """
     end = _last_decision(problem, last_order)
     program = Program(first_states(problem, last_order, tolerance), last_order, end)
     program, coarse = _run_high_enough(program, first_grid(problem, last_order, end, tolerance))
-    precision = _precision(problem, tolerance)
+    precision = (
+        _precision(problem, tolerance) if is_cost_exact else _rough_precision(problem, tolerance)
+    )
     while True:
         program, fine = _run_high_enough(program, halved(coarse.times))
         if _is_plainly_too_rough(program, coarse, fine, tolerance):
@@ -136,6 +144,11 @@ def _precision(problem: Problem, tolerance: float) -> Precision:
     if tolerance < _FINE:  # Even the forward sweep's own small error would then show.
         return Precision(customers_a_step=EXACT.customers_a_step / 2)
     return EXACT
+
+
+def _rough_precision(problem: Problem, tolerance: float) -> Precision:
+    stride = max(first_stride(problem) / 2, _ROUGH_STRIDE)
+    return Precision(accuracy=tolerance / 10, customers_a_step=stride)
 
 
 def _allowed_error(problem: Problem, cost: float, error: Error, tolerance: float) -> float:

@@ -68,7 +68,7 @@ def first_states(problem: Problem, last_order: float, tolerance: float) -> State
     starts = np.arange(65) / 64 * problem.horizon
     by_starts = problem.rate_curve.cumulative(starts)
 
-    def economic_lot(cost: float, rate: float = level * peak) -> float:
+    def economic_lot(cost: float, rate: float) -> float:
         return math.sqrt(2 * rate * problem.setup_cost / cost) if cost else math.inf
 
     def busiest_mean(length: float) -> float:
@@ -81,13 +81,16 @@ def first_states(problem: Problem, last_order: float, tolerance: float) -> State
         mean = busiest_mean(length)
         return mean + 4 * math.sqrt(mean * lump) + math.sqrt(customers.variance) * mean
 
-    lot = min(economic_lot(problem.holding_cost), level * problem.expected_demand)
+    busy_rate, between_reviews = level * peak, 0.0
+    if period := terms.review_period:  # No order can react to a peak between two reviews.
+        busy_rate, between_reviews = busiest_mean(period) / period, demand_within(period)
+    lot = min(economic_lot(problem.holding_cost, busy_rate), level * problem.expected_demand)
     if lot:  # The peak may not last, so take the rate over the two busiest cycles.
-        two_cycles = 2 * lot / (level * peak)
+        two_cycles = 2 * lot / busy_rate
         lot = min(economic_lot(problem.holding_cost, busiest_mean(two_cycles) / two_cycles), lot)
-    between_reviews = demand_within(terms.review_period) if terms.review_period else 0.0
     rounding = terms.least + terms.pack - 2
-    depth = 18 + 5 * (lump - 1) + 3 * economic_lot(problem.backorder_cost)
+    backlog = max(3 * economic_lot(problem.backorder_cost, busy_rate), between_reviews)
+    depth = 18 + 5 * (lump - 1) + backlog
     if rounding:  # Whole packs make V uneven, so no straight line can stand in for a deep backlog.
         depth += rounding + between_reviews + customers.sizes.largest(tail)
         depth -= min(problem.initial_stock, 0)
