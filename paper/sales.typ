@@ -33,8 +33,9 @@ phase, and their costs are assumed.* In months, $L = #assumed.lead_time$, $u = #
 $h = #assumed.holding_cost$, $b = #assumed.backorder_cost$ and $K = #assumed.setup_cost$, with no stock
 at the start.
 
-The forecast was designed on the files' odd rows, though one of its constants was chosen after a look at
-results on the others. From the even rows we drew up to #cars.parts complete
+The forecast was designed on the files' odd rows. The even rows are not a wholly fresh test: one constant
+was chosen after a look at their results, and those results prompted further work on the odd rows.
+From the even rows we drew up to #cars.parts complete
 parts that sold under #n.sales.most_a_month a month. We held out the last #cars.horizon months, or
 #weekly.horizon weeks, as the horizon. “Short” has only #n.sales.carparts-short.fitted_periods months to
 learn from, and “earlier” repeats the weekly test on the 39 weeks before its holdout. Each method plans

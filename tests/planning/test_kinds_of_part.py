@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import fpopt
+from fpopt._planning.forecasting.lumps import lumps_of
 from fpopt._planning.forecasting.one_offs import NONE, one_offs
 from fpopt._planning.forecasting.pooled import pooled_outlook
 from fpopt._planning.forecasting.seasons import seasonal_indices
@@ -110,6 +111,23 @@ def test_silent_parts_are_expected_to_wake_if_they_have_before():
     is_silent = launches[:, 0] >= 36
     rates = [pooled_outlook(x, np.full(300, 24.0)).rate[is_silent].mean() for x in (waking, asleep)]
     assert rates[0] > 5 * rates[1]
+
+
+def test_a_part_that_has_just_woken_is_forecast_by_its_recent_sales():
+    rng = np.random.default_rng(0)
+    rates = np.where(np.arange(400)[:, None] < 200, 0.5 * np.exp(0.2 * (MONTHS - 35.5)), 0.1)
+    outlook = pooled_outlook(rng.poisson(rates).astype(float), np.full(400, 24.0))
+    # Today's true rate is 0.5, and its mean over the history is 0.07. Few sales leave it shrunk.
+    assert 0.25 < outlook.rate[:200].mean() < 0.5
+
+
+def test_slow_parts_of_very_unequal_sizes_keep_their_units():
+    rng = np.random.default_rng(0)
+    sizes = rng.lognormal(rng.normal(1, 1.3, (600, 1)), 1, (600, 60)).round() + 1
+    sales = sizes * (rng.random((600, 60)) < 0.1)
+    lumps = lumps_of(sales, np.ones_like(sales))
+    implied = lumps.customers.sum(axis=1) * (lumps.chances @ lumps.sizes)
+    assert implied.sum() == approx(sales.sum(), rel=0.05)
 
 
 def test_a_backtest_judges_each_kind_and_gives_a_verdict(run):

@@ -14,7 +14,7 @@ from fpopt._planning.forecasting.pooling import catalogue_prior, customer_rates,
 from fpopt._support.compiled import Floats
 
 # The candidates: the change in the log rate over the history, and the variance that it gains
-_CHANGES = 0.2 * np.sinh(np.arange(-15, 9) / 3.3)
+_CHANGES = 0.2 * np.sinh(np.arange(-15, 16) / 3.3)
 _VARIANCES = np.array([0.00005, 0.001, 0.01, 0.05, 0.2, 0.6, 1.8, 6])
 _BLOCKS = 24  # A longer history is judged in this many blocks of periods.
 _FEWEST_WITNESSES, _MANY_CUSTOMERS = 10, 20
@@ -54,6 +54,8 @@ def level_of(customers: Floats, season: Floats, horizons: Floats) -> Level:
     seen, counts = np.isfinite(customers) * season, np.nan_to_num(customers)
     changes, variances = (each.ravel() for each in np.meshgrid(_CHANGES, _VARIANCES))
     likelihood, *sums = _filter(counts, seen, changes, variances)
+    # Silence says nothing of a trend, though a steep rise from almost nothing would fit it best.
+    likelihood[~counts.any(axis=1)] = 0.0
     vague = np.exp(-np.abs(changes) / 1.5) * np.where(changes == 0, 4, 1) / (1 + variances)
     prior = catalogue_prior(likelihood, vague)
     is_steady = (changes == 0) & (variances <= _VARIANCES[1])

@@ -51,8 +51,8 @@ def lumps_of(sales: Floats, season: Floats) -> Lumps:
         chances[is_slow] = _fitted_sizes(sales[is_slow], -np.log1p(-busy[is_slow]), ladder)
     # Where customers are only sales over a mean size, the sizes' own scatter stays in them.
     dispersion = 1 + (1 - _trust(busy)) * (1 - 1 / means)
-    if expected := np.nansum(customers[is_slow]):  # Customers times sizes must give the units sold.
-        customers[is_slow] *= np.nansum(sales[is_slow].T / (chances[is_slow] @ ladder)) / expected
+    implied = np.nansum(customers, axis=1) * (chances @ ladder)
+    customers[is_slow] *= _sold_over_implied(np.nansum(sales, axis=1)[is_slow], implied[is_slow])
     return Lumps(customers, dispersion, ladder, chances)
 
 
@@ -73,6 +73,18 @@ def size_table(sizes: Floats, chances: Floats) -> SizeTable:
     means = (round(np.average(sizes[group], weights=chances[group])) for group in groups)
     weights = (float(f"{chances[group].sum():.3g}") for group in groups)
     return SizeTable(dict(zip(means, weights, strict=True)))
+
+
+def _sold_over_implied(sold: Floats, implied: Floats) -> float:
+    """Customers and sizes are estimated apart, but together they must give the units sold.
+
+    The few parts that sold most have no more say in this factor than the next one.
+    """
+    sold, implied = sold[sold > 0], implied[sold > 0]
+    if not len(sold):
+        return 1.0
+    say = np.minimum(1, np.quantile(sold, 0.95, method="lower") / sold)
+    return float(say @ sold / (say @ implied))
 
 
 def _busy_share(sales: Floats) -> Floats:
