@@ -79,12 +79,13 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
     # `longer` is E(D + J − x)⁺, for the new D. For geometric sizes, each follows from the last.
     longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
     keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
+    newest = short[0]
     for x in range(1, len(short)):
         if is_listed:
-            longer = _after_listed_size(short, x, sizes)
+            longer = _after_listed_size(short, x, newest, sizes)
         before = short[x]
-        short[x] = stop * before + more * longer
-        unfilled[x] = stop * (longer - before)
+        newest = stop * before + more * longer
+        short[x], unfilled[x] = newest, stop * (longer - before)
         if longer < _NEGLIGIBLE and x >= reach:
             new_reach = x + 1
             break
@@ -94,13 +95,17 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
 
 
 @inner_kernel
-def _after_listed_size(short: Floats, x: int, sizes: Sizes) -> float:
-    """E(D + J − x)⁺, from the shortfalls of D below x."""
+def _after_listed_size(short: Floats, x: int, newest: float, sizes: Sizes) -> float:
+    """E(D + J − x)⁺, from the shortfalls of D below x.
+
+    A size of 1 needs `newest`, which is short[x − 1]. To read it back would make each x wait.
+    """
+    singles = int(sizes.units[0] == 1)
     longer = 0.0
-    for k in range(len(sizes.units) - 1, -1, -1):  # The newest entry is needed last.
+    for k in range(len(sizes.units) - 1, singles - 1, -1):
         size, chance = sizes.units[np.uint64(k)], sizes.chances[np.uint64(k)]
         longer += chance * (short[np.uint64(x - size)] if size < x else short[0] + (size - x))
-    return longer
+    return longer + singles * sizes.chances[0] * newest
 
 
 @inner_kernel
