@@ -71,18 +71,23 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
 
     That adds a geometric number of customers. On the way, unfilled[x] gets the units that one more
     customer would find missing, E(D + J − x)⁺ − E(D − x)⁺.
+
+    With the chance `stop` no customer is added, and the new demand D′ is the old D. Otherwise it
+    is one size J and then another D′. So each x follows from the lower ones:
+
+        E(D′ − x)⁺ = stop · E(D − x)⁺ + more · E(D′ + J − x)⁺.
     """
     stop, more = 1 / (1 + odds), odds / (1 + odds)
     short[0] += odds * sizes.mean
     unfilled[0] = sizes.mean
     is_listed, new_reach = _is_listed(sizes), len(short)
-    # `longer` is E(D + J − x)⁺, for the new D. For geometric sizes, each follows from the last.
+    # `longer` is E(D′ + J − x)⁺. For geometric sizes, each follows from the last.
     longer = sizes.ratio * (short[0] + sizes.mean) + short[0] / sizes.mean
     keep, take = sizes.ratio + more / sizes.mean, stop / sizes.mean
     newest = short[0]
     for x in range(1, len(short)):
         if is_listed:
-            longer = _after_listed_size(short, x, newest, sizes)
+            longer = _shortfall_with_one_more(short, x, newest, sizes)
         before = short[x]
         newest = stop * before + more * longer
         short[x], unfilled[x] = newest, stop * (longer - before)
@@ -95,10 +100,11 @@ def next_shortfalls(short: Floats, unfilled: Floats, reach: int, sizes: Sizes, o
 
 
 @inner_kernel
-def _after_listed_size(short: Floats, x: int, newest: float, sizes: Sizes) -> float:
+def _shortfall_with_one_more(short: Floats, x: int, newest: float, sizes: Sizes) -> float:
     """E(D + J − x)⁺, from the shortfalls of D below x.
 
-    A size of 1 needs `newest`, which is short[x − 1]. To read it back would make each x wait.
+    A size of 1 needs short[x − 1]. It comes as `newest`, since an entry that has only just been
+    written is slow to read back.
     """
     singles = int(sizes.units[0] == 1)
     longer = 0.0

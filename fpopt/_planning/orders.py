@@ -33,7 +33,7 @@ class Decision(NamedTuple):
 
 
 def rough_optimum(problem: Problem) -> Solution:
-    """Eight exact digits of the cost would double the time, and the forecast has far fewer."""
+    """The optimum to a plan's tolerance. A forecast is too uncertain to need its exact cost."""
     return solve_until(problem, problem.deadline, _TOLERANCE, is_cost_exact=False)
 
 

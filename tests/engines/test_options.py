@@ -143,7 +143,7 @@ def test_a_policy_is_asked_only_at_reviews_and_its_orders_are_rounded_up():
     assert path.orders == [(0, 6), (2, 6), (4, 6)]
 
 
-def test_a_narrow_pulse_between_reviews_adds_no_positions():
+def test_a_narrow_pulse_between_reviews_does_not_double_the_positions():
     costs = {"setup_cost": 100, "backorder_cost": 10}
     pulsed = periodic([40] * 8, **costs)
     even = pulsed.replace(demand=40)

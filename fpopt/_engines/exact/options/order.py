@@ -56,6 +56,7 @@ def _order_in_lots(
     cheapest_of_all = np.inf
     for top in range(max(len(values) - pack, 0), len(values)):
         cheapest, target = np.inf, STAY
+        # A range with the step −pack could raise an error, which would defeat `release`.
         for packs_below in range(top // pack + 1):
             i = top - pack * packs_below
             y = i + least
